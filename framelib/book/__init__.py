@@ -1,0 +1,24 @@
+"""What the chapters call to show figures, tables, computed prose and claims.
+
+Each call only displays something, so a chapter writes no files and runs from any folder.
+"""
+
+from framelib.book.claims import claim
+from framelib.book.figures import figure, panels
+from framelib.book.inputs import function, literal
+from framelib.book.outputs import say, table
+from framelib.book.sliders import explorer
+from framelib.book.text import number, plain
+
+__all__ = [
+    "claim",
+    "explorer",
+    "figure",
+    "function",
+    "literal",
+    "number",
+    "panels",
+    "plain",
+    "say",
+    "table",
+]

@@ -1,0 +1,106 @@
+"""The explorer: precomputed results that sliders move through, with no kernel."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from framelib.book.figures import panels, show_figure
+from framelib.book.outputs import csv_file
+from framelib.book.text import number
+
+
+def explorer(
+    *,
+    eps: ArrayLike,
+    N: ArrayLike,
+    error: ArrayLike,
+    coefficient_norm: ArrayLike,
+    t: ArrayLike,
+    extension: ArrayLike,
+    exact: ArrayLike,
+    domain: tuple[float, float],
+) -> None:
+    """Show sliders for eps and N in the web page, and a still picture in notebooks and print.
+
+    Parameters
+    ----------
+    eps, N : array_like
+        The positions of the two sliders.
+    error, coefficient_norm : array_like
+        Each of shape ``(len(eps), len(N))``.
+    t : array_like
+        Increasing points that cover the whole box.
+    extension : array_like
+        The approximations at `t`, of shape ``(len(eps), len(N), len(t))``.
+    exact : array_like
+        The function at `t`. Of complex values, the real part is drawn.
+    domain : tuple
+        The ends of the interval on which the function is approximated.
+    """
+    shape = (np.size(eps), np.size(N), np.size(t))
+    data = {
+        "eps": _real("eps", eps, shape[:1]),
+        "N": _real("N", N, shape[1:2]).astype(int),
+        "error": _real("error", error, shape[:2]),
+        "norm": _real("coefficient_norm", coefficient_norm, shape[:2]),
+        "t": _real("t", t, shape[2:]),
+        "extension": _real("extension", extension, shape),
+        "exact": _real("exact", exact, shape[2:]),
+        "domain": _real("domain", domain, (2,)),
+    }
+    inside = data["exact"][(data["t"] >= domain[0]) & (data["t"] <= domain[1])]
+    low, high = np.nanmin(inside), np.nanmax(inside)
+    data["range"] = np.array([low, high]) + (high - low or 1) * np.array([-1.5, 1.5])
+
+    columns = {
+        "eps": np.repeat(data["eps"], shape[1]),
+        "N": np.tile(data["N"], shape[0]),
+        "error": data["error"].ravel(),
+        "coefficient_norm": data["norm"].ravel(),
+    }
+    item = {
+        "kind": "explorer",
+        "files": {"explorer.csv": csv_file(columns)},
+        "data": {key: _rounded(value.tolist()) for key, value in data.items()},
+    }
+    caption = (
+        f"The approximation for $N = {data['N'][-1]}$, with the domain shaded, then the error and "
+        r"the coefficient norm against $N$. The web page has sliders for $\epsilon$ and $N$ here."
+    )
+    alt = "The extension, the error and the coefficient norm for several cut-offs."
+    fig = _still(data)
+    show_figure(fig, "explorer", caption, alt, item)
+    plt.close(fig)
+
+
+def _real(name: str, values: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
+    array = np.asarray(values, dtype=complex).real
+    if array.shape != shape:
+        raise ValueError(f"{name} has shape {array.shape}. Give it the shape {shape}.")
+    return array
+
+
+def _rounded(values: Any) -> Any:
+    """Keep the digits that a screen can show. JSON has only null for what is not finite."""
+    if isinstance(values, list):
+        return [_rounded(value) for value in values]
+    return float(f"{values:.5g}") if np.isfinite(values) else None
+
+
+def _still(data: dict[str, np.ndarray]) -> Figure:
+    fig, (left, middle, right) = panels(1, 3, figsize=(8.0, 3.1))
+    left.axvspan(*data["domain"], color="0.92")
+    for i in sorted({0, len(data["eps"]) // 2, len(data["eps"]) - 1}):
+        label = rf"$\epsilon$ = {number(data['eps'][i])}"
+        left.plot(data["t"], data["extension"][i, -1], label=label)
+        middle.semilogy(data["N"], data["error"][i])
+        right.semilogy(data["N"], data["norm"][i])
+    left.plot(data["t"], data["exact"], "k--", linewidth=1, label="$f$")
+    left.set(xlabel="$t$", ylabel="approximation", ylim=data["range"])
+    middle.set(xlabel="$N$", ylabel="error")
+    right.set(xlabel="$N$", ylabel="coefficient norm")
+    fig.legend(loc="outside upper center", ncols=4)
+    return fig
