@@ -1,0 +1,45 @@
+# Each target first installs what it needs into .venv.
+# Options go in ARGS, as in: make book ARGS='--data grid.csv'
+PYTHON ?= python3
+
+# The stamps carry a checksum of this folder's path, so a moved checkout is installed again.
+STAMP := .venv/installed-$(firstword $(shell pwd | cksum))
+RUN := .venv/bin/python -m
+
+.PHONY: book pdf test lab bench
+.NOTPARALLEL:
+
+book: $(STAMP)-book
+	.venv/bin/framelib book $(ARGS)
+
+pdf: $(STAMP)-book
+	.venv/bin/framelib book --pdf $(ARGS)
+
+test: $(STAMP)-test
+	$(RUN) ruff check .
+	$(RUN) mypy
+	$(RUN) pytest $(ARGS)
+
+lab: $(STAMP)-lab
+	PATH="$$PWD/.venv/bin:$$PATH" JUPYTER_CONFIG_PATH=framelib/book/lab \
+		$(RUN) jupyterlab chapters $(ARGS)
+
+bench: $(STAMP)-bench
+	.venv/bin/python tests/benchmarks/run.py $(ARGS)
+
+# pip cannot repair a half-installed package, so an unfinished install starts afresh.
+$(STAMP)-%: pyproject.toml constraints.txt
+	@if [ -e .venv/unfinished ] || ! $(RUN) pip --version >/dev/null 2>&1; then \
+		"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+			echo "The book needs Python 3.11 or newer. $(PYTHON) is: $$("$(PYTHON)" -V 2>&1)"; \
+			echo "Name a newer one, as in: make $(MAKECMDGOALS) PYTHON=python3.12"; \
+			exit 1; \
+		} >&2; \
+		echo "Creating .venv"; \
+		rm -rf .venv && mkdir .venv && touch .venv/unfinished && "$(PYTHON)" -m venv .venv; \
+	fi
+	@touch .venv/unfinished
+	@echo "Installing the pinned packages, which takes a minute or two the first time"
+	$(RUN) pip install --quiet -c constraints.txt -e "$(if $(filter book,$*),.,.[$*])"
+	@rm .venv/unfinished
+	@touch $@ $(STAMP)-book

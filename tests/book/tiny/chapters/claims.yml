@@ -1,0 +1,2 @@
+powers: [powers-shrink, powers-misprint]
+ice: [ice-is-high]
