@@ -1,0 +1,92 @@
+"""Example 2: the Fourier basis with a few polynomials added."""
+
+import numpy as np
+from flint import acb, arb
+
+from ..balls import Array, as_precision, conjugate, is_precise, lift, to_double
+from ..checks import whole_number
+from ..domains import Interval
+from ..functions import Function
+from ..precision import current_digits, product, working_digits
+from .base import Frame
+from .fourier import FourierExtension
+from .legendre import Legendre, legendre
+
+
+class AugmentedFourier(Frame):
+    """The Fourier basis on (-1, 1), then the Legendre polynomials of degrees 1 to `K`.
+
+    N - K is even. It counts the Fourier modes, which run from -(N - K)/2 to (N - K)/2 - 1.
+
+    >>> AugmentedFourier(K=4).gram(10, M=20).shape
+    (20, 10)
+    """
+
+    domain = Interval(-1, 1)
+    bounds = (1.0, 2.0)
+    _fourier = FourierExtension(domain)
+
+    def __init__(self, K: int) -> None:
+        self.K = whole_number("K", K)
+
+    def __repr__(self) -> str:
+        return f"AugmentedFourier(K={self.K})"
+
+    def check(self, N: int) -> None:
+        if N < self.K or (N - self.K) % 2:
+            raise ValueError(
+                f"{self!r} takes K plus an even number of elements, so {N} is not allowed. "
+                f"Use {max(N + 1, self.K)}."
+            )
+
+    def elements(self, N: int, t: Array) -> Array:  # type: ignore[override]
+        self.check(N)
+        waves = [self._fourier.elements(N - self.K, t)] if N > self.K else []
+        return np.hstack([*waves, self._polynomials(t)])
+
+    def inverse_frame_operator(self, f: Function) -> Function:
+        # The frame operator is I + Q, where Q projects onto the polynomials: invert by I - Q/2.
+        c = Legendre().inner_products(f, self.K + 1)[1:]
+        return lambda t: f(t) - self._polynomials(t) @ c / 2
+
+    def _polynomials(self, t: Array) -> Array:
+        return legendre(self.K + 1, t)[:, 1:]
+
+    def _roughness(self, N: int, points: Array) -> Array:
+        return np.zeros(points.shape[1])
+
+    def _synthesize(self, N: int, coefficients: Array, points: Array) -> Array:
+        n = N - self.K
+        waves = self._fourier._synthesize((n,), coefficients[:n], points) if n else 0
+        return product(self._polynomials(points[0]), coefficients[n:]) + waves
+
+    def _gram(self, N: int, M: int, precise: bool) -> Array:
+        n, m, K = N - self.K, M - self.K, self.K
+
+        def overlap(mode: int, degree: int) -> acb:
+            """The inner product of a polynomial with a Fourier mode, by Bessel's function."""
+            if mode == 0:
+                return acb(0)
+            order = arb(degree) + 0.5
+            size = (order / abs(mode)).sqrt() * (arb.pi() * abs(mode)).bessel_j(order)
+            return acb(0, -1 if mode > 0 else 1) ** degree * size
+
+        with working_digits((current_digits() if precise else 20) + 5):
+            modes = range(-m // 2, m // 2)
+            C = lift([[overlap(j, k + 1) for k in range(K)] for j in modes]).reshape(m, K)
+            C = C if precise else to_double(C)
+            shared = conjugate(C[(m - n) // 2 : (m + n) // 2]).T
+        waves = as_precision(np.eye(m, n, (n - m) // 2), precise)
+        return np.block([[waves, C], [shared, as_precision(np.eye(K), precise)]])
+
+    def _differentiate(self, N: int, coefficients: Array, axis: int) -> tuple[Frame, Array]:
+        n = N - self.K
+        if not n:  # without the constant mode, the derivative leaves the span
+            return super()._differentiate(N, coefficients, axis)
+        # p_k' is the sum of sqrt((2j + 1)(2k + 1)) p_j over j = k - 1, k - 3, ...
+        j, k = np.ogrid[: self.K + 1, 1 : self.K + 1]
+        squares = (2 * j + 1) * (2 * k + 1) * (j < k) * ((k - j) % 2)
+        slopes = np.sqrt(as_precision(squares, is_precise(coefficients))) @ coefficients[n:]
+        _, waves = self._fourier._differentiate((n,), coefficients[:n], 0)
+        waves[n // 2] += slopes[0]
+        return self, np.concatenate([waves, slopes[1:]])

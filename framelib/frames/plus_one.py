@@ -1,0 +1,59 @@
+"""The frame of Propositions 4.3 and 5.1: an orthonormal basis and one more element."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..balls import Array, as_precision, conjugate, is_precise
+from ..domains import Interval
+from ..functions import Function, sample
+from ..precision import current_digits
+from .base import Frame
+from .legendre import Legendre, legendre
+
+
+class BasisPlusOne(Frame):
+    """A function g, scaled to norm 1, followed by the Legendre polynomials on (-1, 1).
+
+    The first N elements are g and the degrees below N - 1. List any kinks or jumps of g in
+    `breakpoints`.
+    """
+
+    domain = Interval(-1, 1)
+    bounds = (1.0, 2.0)
+
+    def __init__(self, g: Function, *, breakpoints: Sequence[Any] = ()) -> None:
+        self._g, self.breakpoints = g, self._breakpoints(breakpoints)
+        self._norms: dict[int, Any] = {}
+        if not self._norm(precise=False):
+            raise ValueError("g is zero, so it cannot be scaled to norm 1. Give another function.")
+
+    def __repr__(self) -> str:
+        return "BasisPlusOne(<function>)"
+
+    def elements(self, N: int, t: Array) -> Array:  # type: ignore[override]
+        g = sample(self._g, np.asarray(t)[None], "g") / self._norm(is_precise(t))
+        return np.hstack([g[:, None], legendre(N - 1, t)])
+
+    def inverse_frame_operator(self, f: Function) -> Function:
+        along_g = self.inner_products(f, 1)[0]
+        return lambda t: f(t) - along_g / 2 * self.elements(1, t)[:, 0]
+
+    def _coefficients(self, f: Function, n: int, precise: bool) -> Array:
+        if precise:
+            return Legendre()._precise_inner_products(f, n, self.breakpoints)
+        return Legendre()._inner_products(f, n, self.breakpoints)[0]
+
+    def _norm(self, precise: bool) -> Any:
+        digits = current_digits() if precise else 0
+        if digits not in self._norms:
+            mean = self._coefficients(lambda t: np.abs(self._g(t)) ** 2, 1, precise)
+            self._norms[digits] = np.sqrt(mean * np.sqrt(as_precision([2], precise)))[0]
+        return self._norms[digits]
+
+    def _gram(self, N: int, M: int, precise: bool) -> Array:
+        g = self._coefficients(self._g, M, precise)[:-1] / self._norm(precise)
+        G = as_precision(np.eye(M, N), precise).astype(g.dtype)
+        G[1:, 0], G[0, 1:] = g, conjugate(g[: N - 1])
+        return G
