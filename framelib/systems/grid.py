@@ -1,0 +1,164 @@
+"""A Fourier extension sampled at some cells of a uniform grid on its box."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, reduce
+from itertools import product
+
+import numpy as np
+import scipy.fft
+
+from .. import waves
+from ..balls import Array
+from ..batches import batches, progress
+from ..frames.fourier import FourierExtension, Modes
+from ..solvers import az, dense
+from . import real_form
+from .base import System
+from .real_form import Axis
+
+#: Solves one real problem, given its axes, its mask and one row of data per cell.
+BlockSolver = Callable[[Sequence[Axis], Array, Array], tuple[Array, int]]
+
+
+def cell_centres(frame: FourierExtension, axis: int, length: int, cells: Array) -> Array:
+    """The coordinates of some of the `length` cells into which we cut an axis of the box."""
+    lower, upper = frame.box.lower[axis], frame.box.upper[axis]
+    return (lower + upper) / 2 + (cells - (length - 1) / 2) * ((upper - lower) / length)
+
+
+def az_bytes(modes: Sequence[int], blocks: int) -> float:
+    """Roughly the memory for AZ, whose rank grows like the number of modes along a boundary."""
+    N, d = math.prod(modes), len(modes)
+    rank = min(N, (120 if d == 1 else 55) * N ** (1 - 1 / d)) / blocks
+    return 8 * rank * (N / blocks + 2.5 * rank)
+
+
+class GridSystem(System):
+    """The box has `lengths` cells per axis; `mask` marks the samples, from the cell `corner` on.
+
+    The weighted matrix is then made of rows and columns of the unitary DFT.
+    """
+
+    frame: FourierExtension
+
+    def __init__(
+        self,
+        frame: FourierExtension,
+        N: Modes,
+        lengths: Sequence[int],
+        corner: Sequence[int],
+        mask: Array,
+    ) -> None:
+        self.frame, self.N, self.lengths, self.mask = frame, N, lengths, mask
+        self.cells = [range(j, j + size) for j, size in zip(corner, mask.shape, strict=True)]
+        self.M = int(np.count_nonzero(mask))
+        self.weights = float(np.prod((frame.box.upper - frame.box.lower) / lengths))
+
+    @property
+    def solvers(self) -> tuple[str, ...]:
+        return ("dense", "gram", "az", "iterative")
+
+    def points(self) -> Array:
+        lines = zip(self.lengths, self.cells, np.nonzero(self.mask), strict=True)
+        return np.array(
+            [
+                cell_centres(self.frame, k, L, j + cells.start)
+                for k, (L, cells, j) in enumerate(lines)
+            ]
+        )
+
+    def on_grid(self, x: Array) -> Array:
+        """The sum with coefficients `x` at every cell of the mask, marked or not."""
+        values = x.reshape(self.N) * self.frame._height(False)
+        for axis, (L, cells) in enumerate(zip(self.lengths, self.cells, strict=True)):
+            n, lines = waves.indices(self.N[axis]), np.moveaxis(values, axis, -1)
+            spectrum = np.zeros((*lines.shape[:-1], L), complex)
+            spectrum[..., n] = lines * self._first_cell(axis, n)
+            lines = scipy.fft.ifft(spectrum, norm="forward", overwrite_x=True)
+            values = np.moveaxis(lines[..., : len(cells)], -1, axis)
+        return values
+
+    def _first_cell(self, axis: int, n: Array) -> Array:
+        """The waves `n` of one axis at the mask's first cell."""
+        L = self.lengths[axis]
+        return np.exp(1j * np.pi / L * (n * (2 * self.cells[axis].start + 1 - L) % (2 * L)))
+
+    def _transform(self, values: Array, modes: Sequence[int]) -> Array:
+        """The unitary DFT of values on the mask's cells, at the given numbers of modes."""
+        for axis in reversed(range(values.ndim)):
+            n, L = waves.indices(modes[axis]), self.lengths[axis]
+            spectrum = scipy.fft.fft(np.moveaxis(values, axis, -1), L, norm="ortho")
+            values = np.moveaxis(spectrum[..., n % L] * self._first_cell(axis, n).conj(), -1, axis)
+        return values
+
+    def _spread(self, b: Array) -> Array:
+        values = np.zeros(self.mask.shape, b.dtype)
+        values[self.mask] = b
+        return values
+
+    def _at_samples(self, x: Array) -> Array:
+        return self.on_grid(x)[self.mask]
+
+    def _normal_equations(self, b: Array) -> tuple[Array, Array]:
+        moments = self._transform(self.mask.astype(float), [2 * n for n in self.N])
+        y = self._transform(self._spread(b), self.N)
+        return moments / math.sqrt(math.prod(self.lengths)), y.ravel()
+
+    @cached_property
+    def _mirrored(self) -> list[bool]:
+        """For each axis, whether the samples are symmetric about the centre of the box."""
+        return [
+            L % 2 == 0
+            and cells.start + cells.stop == L
+            and np.array_equal(self.mask, np.flip(self.mask, axis))
+            for axis, (L, cells) in enumerate(zip(self.lengths, self.cells, strict=True))
+        ]
+
+    def _bytes(self, solver: str) -> float:
+        blocks = 2 ** sum(self._mirrored)
+        if solver == "az":
+            odd = zip(self.N, self.lengths, strict=True)
+            return az_bytes(self.N, blocks) + sum(32 * n * L for n, L in odd if L % 2)
+        return super()._bytes(solver) / (2 * blocks**2 if solver == "dense" else 1)
+
+    def _by_blocks(self, b: Array, solve: BlockSolver) -> tuple[Array, int]:
+        """Solve in real arithmetic, with a separate problem for each symmetry class."""
+        phases = [
+            np.exp(1j * np.pi * (np.array(cells) - (L - 1) / 2) / L)
+            for L, cells in zip(self.lengths, self.cells, strict=True)
+        ]
+        data = self._spread(b) * reduce(np.multiply.outer, phases)
+        x, total_rank = np.zeros(self.N, complex), 0
+        classes = list(product(*(("c", "s") if m else ("cs",) for m in self._mirrored)))
+        for kinds in progress(classes, "symmetry classes"):
+            part, mask, axes, place = data, self.mask, [], []
+            for k, kind in enumerate(kinds):
+                n, L, cells = self.N[k], self.lengths[k], self.cells[k]
+                if kind != "cs":
+                    below, above = np.split(part, 2, k)
+                    part = (above + (1 if kind == "c" else -1) * np.flip(below, k)) * math.sqrt(0.5)
+                    mask, cells = np.split(mask, 2, k)[1], range(L // 2, cells.stop)
+                axes.append(Axis(n, L, cells, kind))
+                place.append({"cs": slice(n), "c": slice(n // 2), "s": slice(n // 2, n)}[kind])
+            pairs, rank = solve(axes, mask, np.column_stack([part.real.ravel(), part.imag.ravel()]))
+            x[tuple(place)] = (pairs[:, 0] + 1j * pairs[:, 1]).reshape([a.columns for a in axes])
+            total_rank += rank
+        return real_form.to_waves(x).ravel(), total_rank
+
+    def _dense(self, b: Array, eps: float, regularization: str) -> tuple[Array, int]:
+        def blocks(axes: Sequence[Axis], mask: Array, data: Array) -> Iterator[tuple[Array, Array]]:
+            kept, N = np.flatnonzero(mask), math.prod(axis.columns for axis in axes)
+            for i in batches(len(kept), N, "dense solver", entries=max(2**23, 2 * N**2)):
+                yield real_form.matrix(axes, np.unravel_index(kept[i], mask.shape)), data[kept[i]]
+
+        return self._by_blocks(
+            b, lambda *problem: dense.solve(*dense.compress(blocks(*problem)), eps, regularization)
+        )
+
+    def _az(self, b: Array, eps: float, seed: int) -> tuple[Array, int]:
+        def solve(axes: Sequence[Axis], mask: Array, data: Array) -> tuple[Array, int]:
+            A = real_form.operator(axes, mask)
+            return az.solve(A, A, data, eps, seed)
+
+        return self._by_blocks(b, solve)

@@ -1,0 +1,71 @@
+"""Where to sample a function, frame by frame."""
+
+import math
+
+import numpy as np
+import scipy.fft
+
+from ..approximation import Approximation
+from ..balls import Array
+from ..checks import require_memory
+from ..frames import AugmentedFourier, FourierExtension
+from ..frames.base import Frame, Size, count
+from ..frames.fourier import Modes
+from ..functions import Function, sample
+from ..integration import gauss_rules
+from .augmented import AugmentedSystem
+from .base import Method, System
+from .grid import GridSystem, cell_centres
+
+
+def for_points(frame: Frame, N: Size, points: Array, weights: Array) -> System:
+    """A system on the user's points, with their weights scaled to add up to the domain's size."""
+    return System(frame, N, points, weights * (frame.domain.measure / weights.sum()))
+
+
+def sample_and_fit(
+    f: Function, frame: Frame, N: Size, M: int | None, method: Method
+) -> Approximation:
+    """Fit `f` on the points of `for_function`."""
+    system = for_function(frame, N, M)
+    system.choose(method)  # a refusal should come before any work by f
+    return system.fit(sample(f, system.points()), method)
+
+
+def for_function(frame: Frame, N: Size, M: int | None) -> System:
+    """A system on `M` or more points of our choice, all inside the domain."""
+    if isinstance(frame, FourierExtension):
+        return _grid(frame, N, M)
+    require_memory(64 * (M or 4 * N), f"Sampling for N = {N:,}", "Lower N or M.")
+    if isinstance(frame, AugmentedFourier):
+        return AugmentedSystem(frame, N, M or scipy.fft.next_fast_len(4 * N))
+    # Gauss rules crowd their nodes at the edges, as polynomial-like elements require.
+    per_axis = math.ceil((M or 2 * N) ** (1 / frame.domain.dimension))
+    probe = lambda points: frame._roughness(N, points)
+    rules = gauss_rules(frame.domain, per_axis, probe, frame.breakpoints)
+    rule = next(rule for rule in rules if len(rule.weights) >= (M or 2 * N))
+    return System(frame, N, *rule)
+
+
+def _grid(frame: FourierExtension, N: Modes, M: int | None) -> GridSystem:
+    """The first grid with enough cells in the domain. By default it has four cells per mode."""
+    domain, box, d = frame.domain, frame.box, len(N)
+    wanted, span = M or 2 * count(N), box.upper - box.lower
+    share = float(np.prod((domain.upper - domain.lower) / span))
+    density = max(1.0 if M else 4.0, (wanted / count(N) / share) ** (1 / d))
+    while True:
+        lengths = [2 * scipy.fft.next_fast_len(math.ceil(density * n / 2), real=True) for n in N]
+        first = np.floor((domain.lower - box.lower) / span * lengths).astype(int)
+        last = np.ceil((domain.upper - box.lower) / span * lengths).astype(int)
+        cells = math.prod((last - first).tolist()) + sum(lengths)
+        require_memory(100 * cells, f"Sampling for N = {count(N):,}", "Lower N or M.")
+        lines = [cell_centres(frame, k, lengths[k], np.arange(first[k], last[k])) for k in range(d)]
+        mask = domain.contains(*np.meshgrid(*lines, indexing="ij", sparse=True))
+        if (found := int(np.count_nonzero(mask))) >= wanted:
+            break
+        if not found:
+            domain._rule(16)  # raises if the domain is empty
+        density *= max(1.01, (wanted / max(found, wanted / 4)) ** (1 / d))
+    used = [np.flatnonzero(mask.any(axis=tuple(np.delete(range(d), k)))) for k in range(d)]
+    mask = mask[tuple(slice(j[0], j[-1] + 1) for j in used)]
+    return GridSystem(frame, N, lengths, (first + [j[0] for j in used]).tolist(), mask)

@@ -1,0 +1,137 @@
+"""The restricted discrete Fourier transform in real arithmetic.
+
+On an axis with n modes, the wave numbers -n/2, ..., n/2 - 1 are the half-integers +-1/2, +-3/2,
+... less 1/2. Up to a phase common to all of them, the waves are therefore combinations of the
+cosines and sines of half-integer frequency. Moving that phase into the data leaves a real matrix
+with the same singular values.
+
+If the samples are also mirror images of each other along an axis, the even part of the data
+involves only the cosines and the odd part only the sines: two problems of half the size.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.fft
+from scipy.linalg.blas import dgemm
+from scipy.sparse.linalg import LinearOperator
+
+from ..balls import Array
+
+#: An axis applies its waves as a matrix while that has at most this many entries.
+_MATRIX_ENTRIES = 2**17
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Orthonormal cosines and sines on `length` cells, of which we keep the range `cells`.
+
+    `kinds` is ``"cs"`` for all cosines followed by all sines. With ``"c"`` or ``"s"`` alone,
+    `cells` lies in the upper half, and the waves are orthonormal on that half.
+    """
+
+    modes: int
+    length: int
+    cells: range
+    kinds: str
+
+    @property
+    def columns(self) -> int:
+        return self.modes // 2 * len(self.kinds)
+
+    @property
+    def fast(self) -> bool:
+        """Whether discrete cosine and sine transforms of type IV stand in for the matrix."""
+        return self.length % 2 == 0 and self.columns * len(self.cells) > _MATRIX_ENTRIES
+
+    @cached_property
+    def matrix(self) -> Array:
+        return self.rows(np.array(self.cells))
+
+    def rows(self, cells: Array) -> Array:
+        """The waves at the given cells."""
+        turns = np.outer(2 * cells + 1 - self.length, np.arange(1, self.modes, 2))
+        angles = turns % (4 * self.length) * (np.pi / (2 * self.length))
+        waves = [{"c": np.cos, "s": np.sin}[kind](angles) for kind in self.kinds]
+        return np.hstack(waves) * math.sqrt(4 / (self.length * len(self.kinds)))
+
+    def synthesize(self, X: Array) -> Array:
+        """The matrix times X."""
+        if not self.fast:
+            return _product(self.matrix, X)
+        half, n, cells = self.length // 2, self.modes // 2, self.cells
+        if len(self.kinds) == 1:  # the cells start at the centre
+            return _transform(self.kinds, X, half)[: len(cells)]
+        even, odd = _transform("c", X[:n], half), _transform("s", X[n:], half)
+        whole = np.concatenate([(even - odd)[::-1], even + odd])
+        return whole[cells.start : cells.stop] * math.sqrt(0.5)
+
+    def analyze(self, Y: Array) -> Array:
+        """The transpose of the matrix times Y."""
+        if not self.fast:
+            return _product(Y.T, self.matrix).T
+        half, n = self.length // 2, self.modes // 2
+        if len(self.kinds) == 1:
+            return _transform(self.kinds, Y, half)[:n]
+        whole = np.zeros((self.length, Y.shape[1]), order="F")
+        whole[self.cells.start : self.cells.stop] = Y * math.sqrt(0.5)
+        above, below = whole[half:], whole[half - 1 :: -1]
+        even, odd = _transform("c", above + below, half), _transform("s", above - below, half)
+        return np.concatenate([even[:n], odd[:n]])
+
+
+def _transform(kind: str, X: Array, length: int) -> Array:
+    transform = scipy.fft.dct if kind == "c" else scipy.fft.dst
+    return transform(X.T, type=4, n=length, norm="ortho").T
+
+
+def _product(A: Array, B: Array) -> Array:
+    """A B in row-major order, through SciPy's BLAS, without copying either factor."""
+    left, right = (X if X.flags.f_contiguous else X.T for X in (B.T, A.T))
+    return dgemm(
+        1, left, right, trans_a=not B.flags.c_contiguous, trans_b=not A.flags.c_contiguous
+    ).T
+
+
+def operator(axes: Sequence[Axis], mask: Array) -> LinearOperator:
+    """The tensor product of the axes' matrices, with zero rows where `mask` is false."""
+    keep = None if mask.all() else mask.reshape(-1, 1).astype(float)
+    shape = (mask.size, math.prod(axis.columns for axis in axes))
+
+    # Each step transforms the array's last axis and makes it the first, or the reverse. That way
+    # every step is one large matrix product, and nothing is ever transposed in memory.
+    def forward(X: Array) -> Array:
+        X = X.T
+        for axis in reversed(axes):
+            X = axis.synthesize(X.reshape(-1, axis.columns).T)
+        X = X.reshape(shape[0], -1)
+        return X if keep is None else np.multiply(X, keep, out=X)
+
+    def backward(Y: Array) -> Array:
+        Y = Y if keep is None else Y.reshape(shape[0], -1) * keep
+        for axis in axes:
+            Y = axis.analyze(Y.reshape(len(axis.cells), -1)).T
+        return Y.reshape(-1, shape[1]).T
+
+    return LinearOperator(shape, forward, backward, forward, float, backward)
+
+
+def matrix(axes: Sequence[Axis], cells: Sequence[Array]) -> Array:
+    """The rows of `operator` for some cells, given by their indices in its mask."""
+    rows = np.ones((len(cells[0]), 1))
+    for axis, index in zip(axes, cells, strict=True):
+        rows = (rows[:, :, None] * axis.rows(index + axis.cells.start)[:, None]).reshape(
+            len(rows), -1
+        )
+    return rows
+
+
+def to_waves(x: Array) -> Array:
+    """From coefficients of cosines and sines to those of the waves -n/2, ..., n/2 - 1."""
+    for axis in range(x.ndim):
+        a, b = np.split(x, 2, axis)
+        x = np.concatenate([np.flip(a + 1j * b, axis), a - 1j * b], axis) * math.sqrt(0.5)
+    return x
