@@ -13,6 +13,7 @@ import numpy as np
 from .raster import NO_DATA
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.ASCII)
+_FORMATTED_NUMBER = re.compile(r"[-+(]?\d[\d.,'\s]*[-)%]?|[-+]?inf(inity)?")
 _MARKERS = frozenset({"nan", "-nan", "na", "n/a", "#n/a", "null", "none"})
 _PADDING = " \t\n\xa0\ufeff\u200b\x1a"
 # Each pattern finds a use of its mark that cannot be a thousands separator.
@@ -35,8 +36,12 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip(_PADDING) for cell in cells]
 
 
-def is_value(cell: str) -> bool:
-    """Whether a cell holds a number or a marker for no data."""
+def is_word(cell: str) -> bool:
+    """Whether a cell holds text, and not even a number in a notation that will be refused."""
+    return not (_is_value(cell) or _FORMATTED_NUMBER.fullmatch(cell))
+
+
+def _is_value(cell: str) -> bool:
     return cell in _MARKERS or _NUMBER.fullmatch(cell) is not None
 
 
@@ -58,7 +63,7 @@ class RowParser:
 
     def parse_cells(self, number: int, cells: list[str]) -> np.ndarray:
         """The numbers in the cells that `split` made of a line."""
-        faults = {cell for cell in set(cells) if cell and not is_value(cell)}
+        faults = {cell for cell in set(cells) if cell and not _is_value(cell)}
         if faults:
             column, cell = next((j, cell) for j, cell in enumerate(cells, 1) if cell in faults)
             raise ValueError(

@@ -60,9 +60,12 @@ def evenly_spaced(given: np.ndarray, what: str) -> np.ndarray:
             "save the coordinates with more decimals if they were rounded."
         )
     step, start = np.polyfit(index, given, 1)
-    exact_step = 360 / round(360 / step)
-    exact = (round(2 * start / exact_step) / 2 + index) * exact_step
-    return exact if np.abs(given - exact).max() < tolerance else start + step * index
+    # Prefer a whole number of cells to the degree, or else to the circle, if that rounds the same.
+    for per_circle in filter(None, (360 * round(1 / step), round(360 / step))):
+        exact = (round(start * per_circle / 180) / 2 + index) * 360 / per_circle
+        if np.abs(given - exact).max() < min(tolerance, 10.0**-digits / 2 + 0.01 * abs(step)):
+            return exact
+    return start + step * index
 
 
 def _assumed_centres(raster: Raster, extent: Extent | None) -> tuple[np.ndarray, np.ndarray]:

@@ -96,7 +96,7 @@ def _is_colour_scale(palette: np.ndarray) -> bool:
     if not np.ptp(colours, axis=1).any():
         # A full grey ramp repeats few levels, unlike a short one that was padded.
         return bool(((steps >= 0).all() or (steps <= 0).all()) and steps.any(axis=1).mean() > 0.9)
-    return bool((np.abs(steps).max(axis=1) > 32).sum() <= 12)
+    return bool((np.abs(steps).max(axis=1) > 32).sum() <= 4)
 
 
 def _has_halo(index: np.ndarray) -> bool:

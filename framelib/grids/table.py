@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .cells import RowParser, is_value, split
+from .cells import RowParser, is_word, split
 from .coordinates import GLOBE, Extent, evenly_spaced
 from .margins import without_margins
 from .raster import DOWNLOAD_ADVICE, NO_DATA, Raster, check_size
@@ -69,7 +69,7 @@ def _find_start(stream: BinaryIO) -> tuple[int, str, str]:
             continue
         delimiter = next((delimiter for delimiter in _DELIMITERS if delimiter in line), " ")
         cells = [cell for cell in split(line, delimiter) if cell]
-        words = [cell for cell in cells if not is_value(cell)]
+        words = [cell for cell in cells if is_word(cell)]
         label = words[0] if words and words[0] == cells[0] else ""
         # Spaces also separate the words of a title, so they earn no benefit of the doubt.
         allowed = label.startswith("lat") if delimiter == " " else (len(cells) - 1) // 2
@@ -79,7 +79,9 @@ def _find_start(stream: BinaryIO) -> tuple[int, str, str]:
                     f"line {number} begins with {label[:40]!r}, which suggests a row for each "
                     "longitude. Put the longitudes along the top, and 'lat/lon' in the corner."
                 )
-            return number, delimiter, label
+            # Longitudes do not repeat, so text before repeated values is a faulty cell.
+            is_header = label.startswith("lat") or len(set(cells)) == len(cells)
+            return number, delimiter, label if is_header else ""
         titles += bool(words)
         if titles > _MAX_TITLE_LINES:
             break
