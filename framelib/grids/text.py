@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -45,15 +46,19 @@ def numbered_lines(stream: BinaryIO) -> Iterator[tuple[int, str]]:
 
 def check_text_size(stream: BinaryIO) -> None:
     """Refuse a table that is past the limits by counting, which is far quicker than parsing."""
-    size, separators = 0, np.zeros(3, dtype=int)
+    size, separators = 0, Counter[int]()
     try:
         while block := stream.read(1 << 18):
             size += len(block)
             codes = np.frombuffer(block, np.uint8)
-            separators += [np.count_nonzero(codes == code) for code in b",;\t"]
+            for code in (code for code in b",;\t| " if code in block):
+                found = codes == code
+                if code == ord(" "):  # a run of spaces separates only once
+                    found = found[1:] & ~found[:-1]
+                separators[code] += int(np.count_nonzero(found))
             if size > MAX_BYTES:
                 raise too_large(f"more than {MAX_BYTES:,} bytes")
-            if separators.max() > MAX_CELLS:
+            if max(separators.values(), default=0) > MAX_CELLS:
                 raise too_large(f"more than {MAX_CELLS:,} cells")
     except EOFError:
         pass  # reading the lines meets the same break, and can say where it is

@@ -220,11 +220,12 @@ def test_scale_is_refused_for_physical_values(read):
 @pytest.mark.parametrize(
     ("piece", "repeats", "cause"),
     [
-        (b"0," * 10**6, 151, "150,000,000 cells"),
+        (b"0," * 10**6, 151, "more than 150,000,000 cells"),
+        (b"0 " * 10**6, 151, "more than 150,000,000 cells"),
         (b"0" * 10**6, 4, "characters on line 1"),
         (b"\n" * 10**6, 1, "200,000 lines"),
     ],
-    ids=["cells", "line length", "lines"],
+    ids=["commas", "spaces", "line length", "lines"],
 )
 def test_small_gzip_of_a_huge_table_is_refused(read, piece, repeats, cause):
     with pytest.raises(ValueError, match=f"too large.*{cause}"):
