@@ -32,6 +32,7 @@ sphinx:
   config:
     language: en
     numfig: false
+    myst_dmath_double_inline: true
     myst_heading_anchors: 3
     nb_merge_streams: true
     nb_render_markdown_format: myst
@@ -68,7 +69,7 @@ sphinx:
       figure_align: H
       fncychap: ""
       fvset: \fvset{fontsize=\footnotesize}
-      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents\markboth{}{}
       makeindex: ""
       printindex: ""
       preamble: \usepackage{framesbook}

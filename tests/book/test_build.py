@@ -165,6 +165,8 @@ def test_a_file_name_stays_plain_and_its_path_private(framelib, source, tmp_path
     )
     assert "*x* $y$ [a](b)" in printed.partition("The summit of l")[2]
     assert "semilogy" not in printed  # folded code
+    assert "Chapter 1\nPowers" in printed
+    assert "Appendix A\nReproduction report" in printed
 
 
 def test_plain_jupyter_book_gives_the_same_results(framelib, source, tiny_book):

@@ -15,6 +15,9 @@ from framelib.book.notebooks import without_paths
 from framelib.book.outputs import METADATA_KEY, Item
 from framelib.book.rendering.pages import site_url
 
+# A figure of more pixels than this is not legible when shrunk to the width of a phone.
+_WIDE = 620
+
 
 class Renderer(NbElementRenderer):
     """The renderer that ``nb_render_plugin: framelib`` selects."""
@@ -76,7 +79,7 @@ def figure(env: Any, item: Item, caption: list[Any]) -> nodes.figure:
     image = nodes.image(uri=f"/{folder}/{item['name']}.*", alt=item["alt"])
     if env.app.builder.format == "html":
         image["width"] = f"{item['width']}px"  # Sphinx links a scaled image to its full size.
-    result = nodes.figure("", image)
+    result = nodes.figure("", image, classes=["wide"] if item["width"] > _WIDE else [])
     if caption:
         result += nodes.legend("", *caption)
     return result

@@ -3,54 +3,73 @@
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
 # The characters that fit across the page, in a table.
-_LINE = 85
+_LINE = 90
 
 
 class Printing(SphinxPostTransform):
-    """Leave out folded code, make boxes link targets, and fit tables to the page."""
+    """Prepare the whole book, assembled into one tree, for the LaTeX writer."""
 
     default_priority = 200
     formats = ("latex",)
 
     def run(self, **kwargs: Any) -> None:
+        _keep_chapter_numbers(self.document)
         for cell in list(self.document.findall(nodes.container)):
-            if cell.get("hide_mode") in ("input", "all"):
-                cell.children = [
-                    part
-                    for part in cell.children
-                    if cell["hide_mode"] == "input" and "cell_input" not in part["classes"]
-                ]
+            _drop_folded_code(cell)
         for box in list(self.document.findall(nodes.admonition)):
-            # Sphinx writes a label for a target, but none for the name of an admonition.
-            before = box.previous_sibling()
-            if box["ids"] and not isinstance(before, nodes.target):
-                box.parent.insert(box.parent.index(box), nodes.target(ids=box["ids"]))
-            if "claim" in box["classes"]:
-                wrapper = nodes.container(classes=["claim"])
-                box.parent.replace(box, wrapper)
-                wrapper += box
+            _prepare_box(box)
         for table in self.document.findall(nodes.table):
             _share_width(table)
+
+
+def _keep_chapter_numbers(book: nodes.document) -> None:
+    """Keep the front page's headings and the reference pages from counting as chapters."""
+    pages = list(book.findall(addnodes.start_of_file))
+    elsewhere = {section for page in pages for section in page.findall(nodes.section)}
+    front = [section for section in book.findall(nodes.section) if section not in elsewhere]
+    for section in reversed(front[1:]):
+        title, *body = section.children
+        heading = [nodes.target(ids=section["ids"]), nodes.rubric("", "", *title.children)]
+        section.parent.replace(section, [*heading, *body])
+    for page in pages:
+        if page["docname"].startswith("chapters/reference/"):
+            page.insert(0, nodes.raw("", r"\appendix", format="latex"))
+            break
+
+
+def _drop_folded_code(cell: nodes.container) -> None:
+    if cell.get("hide_mode") == "all":
+        cell.clear()
+    elif cell.get("hide_mode") == "input":
+        del cell[0]
+
+
+def _prepare_box(box: nodes.admonition) -> None:
+    # Sphinx writes a label for a target, but none for the name of an admonition.
+    if box["ids"] and not isinstance(box.previous_sibling(), nodes.target):
+        box.parent.insert(box.parent.index(box), nodes.target(ids=box["ids"]))
+    if "claim" in box["classes"]:
+        wrapper = nodes.container(classes=["claim"])
+        box.parent.replace(box, wrapper)
+        wrapper += box
 
 
 def _share_width(table: nodes.table) -> None:
     """Give each column of a wide table room for its longest word, and share out the rest."""
     rows = [[_printed(entry) for entry in row.children] for row in table.findall(nodes.row)]
     columns = list(zip(*rows, strict=False))
-    longest = [max(map(len, column)) + 3 for column in columns]
-    if sum(longest) <= _LINE or "colwidths-given" in table["classes"]:
+    most = [max(map(len, column)) + 3 for column in columns]
+    if sum(most) <= _LINE or "colwidths-given" in table["classes"]:
         return
-    least = [max(map(len, " ".join([*column, "."]).split())) + 3 for column in columns]
-    wanted = [
-        (most - need) ** 0.7 if most > need else 0
-        for most, need in zip(longest, least, strict=True)
-    ]
-    spare = max(0, _LINE - sum(least)) / (sum(wanted) or 1)
-    for spec, need, want in zip(table.findall(nodes.colspec), least, wanted, strict=False):
-        spec["colwidth"] = round(need + spare * want)
+    least = [max(map(len, " ".join(column).split()), default=0) + 3 for column in columns]
+    wishes = [(full - need) ** 0.7 for full, need in zip(most, least, strict=True)]
+    spare = max(0, _LINE - sum(least)) / (sum(wishes) or 1)
+    for spec, need, wish in zip(table.findall(nodes.colspec), least, wishes, strict=False):
+        spec["colwidth"] = round(need + spare * wish)
     table["classes"] = [name for name in table["classes"] if name != "colwidths-auto"]
     table["classes"] += ["colwidths-given", "longtable"]
 
