@@ -60,6 +60,10 @@ class AugmentedFourier(Frame):
         waves = self._fourier._synthesize((n,), coefficients[:n], points) if n else 0
         return product(self._polynomials(points[0]), coefficients[n:]) + waves
 
+    def _analyze(self, N: int, points: Array, values: Array) -> Array:
+        waves = [self._fourier._analyze((N - self.K,), points, values)] if N > self.K else []
+        return np.concatenate([*waves, product(self._polynomials(points[0]).T, values)])
+
     def _gram(self, N: int, M: int, precise: bool) -> Array:
         n, m, K = N - self.K, M - self.K, self.K
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..balls import Array, as_precision, is_precise
+from ..balls import Array, as_precision, is_precise, lift
 from ..domains import Interval
 from .base import Frame
 
@@ -24,6 +24,8 @@ def recurrence(n: int, start: Array, times_t: Callable[[Array], Array]) -> Array
     for k in range(n - 1):
         raised = times_t(rows[k])
         rows[k + 1] = (raised - rows[k - 1] * a[k - 1] if k else raised) / a[k]
+        if precise:  # the radii would grow geometrically, and flint divides wide balls sloppily
+            rows[k + 1] = lift(rows[k + 1])
     return rows.T
 
 

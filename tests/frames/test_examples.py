@@ -142,3 +142,12 @@ def test_condition_number_beyond_the_range_of_doubles():
 def test_bad_frames_and_sizes_are_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@mpmath.workdps(50)
+def test_long_recurrences_keep_their_digits():
+    for frame in fl.WeightedLegendre(0.3), HALF:
+        coarse, fine = (frame.inner_products(np.exp, 400, digits=d) for d in (20, 40))
+        assert mpmath.norm(coarse - fine) < 1e-20
+    coarse, fine = (fl.WeightedLegendre(0.3).gram(200, digits=d) for d in (20, 80))
+    assert mpmath.norm(coarse - fine) < 1e-20
