@@ -34,6 +34,8 @@ sphinx:
     numfig: false
     myst_dmath_double_inline: true
     myst_heading_anchors: 3
+    # A page is labelled with its own name, so both readings of a link to it lead to one place.
+    suppress_warnings: [myst.xref_ambiguous]
     nb_merge_streams: true
     nb_render_markdown_format: myst
     nb_render_plugin: framelib
