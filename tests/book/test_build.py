@@ -11,7 +11,7 @@ import nbformat
 import psutil
 import pytest
 from bs4 import BeautifulSoup
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
 
 
 def snapshot(folder):
@@ -49,7 +49,7 @@ def test_results_are_published(tiny_book):
         "ice-is-high": "reproduced",
     }
     assert (tiny_book / "results/table-1.csv").read_text().startswith("N,power\n2,0.25\n")
-    assert len(PdfReader(tiny_book / "results/figure-2.pdf").pages) == 1
+    assert len(PdfDocument(tiny_book / "results/figure-2.pdf")) == 1
 
 
 def test_claims_and_report_link_to_each_other(tiny_book):
@@ -160,13 +160,12 @@ def test_a_file_name_stays_plain_and_its_path_private(framelib, source, tmp_path
         assert "not the bundled one" in text
         assert "private" not in text
         assert "ipykernel_" not in text
-    printed = " ".join(
-        sheet.extract_text() for sheet in PdfReader(out / "pdf/frames-book.pdf").pages
-    )
+    sheets = PdfDocument(out / "pdf/frames-book.pdf")
+    printed = " ".join(" ".join(s.get_textpage().get_text_bounded() for s in sheets).split())
     assert "*x* $y$ [a](b)" in printed.partition("The summit of l")[2]
     assert "semilogy" not in printed  # folded code
-    assert "Chapter 1\nPowers" in printed
-    assert "Appendix A\nReproduction report" in printed
+    assert "Chapter 1 Powers" in printed
+    assert "Appendix A Reproduction report" in printed
 
 
 def test_plain_jupyter_book_gives_the_same_results(framelib, source, tiny_book):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
 
 from framelib.book.source import default_source, read_chapters
 from framelib.book.verdicts import expected_claims
@@ -34,7 +34,7 @@ def test_every_parameter_is_explained():
 
 @pytest.mark.parametrize("number", range(1, 7))
 def test_the_papers_figures_are_published(whole_book, number):
-    assert len(PdfReader(whole_book / f"results/figure-{number}.pdf").pages) == 1
+    assert len(PdfDocument(whole_book / f"results/figure-{number}.pdf")) == 1
     assert len((whole_book / f"results/figure-{number}.csv").read_text().splitlines()) > 10
 
 
@@ -71,16 +71,12 @@ def test_nothing_published_names_a_path_of_this_machine(whole_book):
 
 
 def test_the_pdf_has_no_blank_page_and_no_text_beyond_the_margin(tex, whole_book):
-    sheets = PdfReader(whole_book / "pdf/frames-book.pdf").pages
+    sheets = PdfDocument(whole_book / "pdf/frames-book.pdf")
     assert len(sheets) > 20
     for number, sheet in enumerate(sheets, start=1):
-        starts = []
-
-        def note(text, page_matrix, text_matrix, font, size, starts=starts):
-            if text.strip():
-                starts.append(page_matrix[4] + page_matrix[0] * text_matrix[4])
-
-        text = sheet.extract_text(visitor_text=note)
-        assert len(text) > 80, f"page {number} is blank"
-        assert "[?]" not in text, f"page {number} has a character that the fonts lack"
-        assert max(starts) < sheet.mediabox.width - 50, f"page {number} runs into the margin"
+        text, (width, height) = sheet.get_textpage(), sheet.get_size()
+        body = text.get_text_bounded(bottom=60, top=height - 60)
+        assert body.strip(), f"page {number} is blank"
+        assert "[?]" not in body, f"page {number} has a character that the fonts lack"
+        margin = text.get_text_bounded(left=width - 60)
+        assert not margin.strip(), f"page {number} runs into the margin"

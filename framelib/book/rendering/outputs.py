@@ -79,6 +79,8 @@ def figure(env: Any, item: Item, caption: list[Any]) -> nodes.figure:
     image = nodes.image(uri=f"/{folder}/{item['name']}.*", alt=item["alt"])
     if env.app.builder.format == "html":
         image["width"] = f"{item['width']}px"  # Sphinx links a scaled image to its full size.
+    else:
+        image["width"] = f"{min(100, item['width'] // 8)}%"  # of a line, which stands for 800 px
     result = nodes.figure("", image, classes=["wide"] if item["width"] > _WIDE else [])
     if caption:
         result += nodes.legend("", *caption)

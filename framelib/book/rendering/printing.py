@@ -22,8 +22,13 @@ class Printing(SphinxPostTransform):
             _drop_folded_code(cell)
         for box in list(self.document.findall(nodes.admonition)):
             _prepare_box(box)
-        for table in self.document.findall(nodes.table):
+        for table in list(self.document.findall(nodes.table)):
+            _keep_with_caption(table)
             _share_width(table)
+
+
+def _tex(source: str) -> nodes.raw:
+    return nodes.raw("", source, format="latex")
 
 
 def _keep_chapter_numbers(book: nodes.document) -> None:
@@ -37,7 +42,7 @@ def _keep_chapter_numbers(book: nodes.document) -> None:
         section.parent.replace(section, [*heading, *body])
     for page in pages:
         if page["docname"].startswith("chapters/reference/"):
-            page.insert(0, nodes.raw("", r"\appendix", format="latex"))
+            page.insert(0, _tex(r"\bookappendix"))
             break
 
 
@@ -50,12 +55,16 @@ def _drop_folded_code(cell: nodes.container) -> None:
 
 def _prepare_box(box: nodes.admonition) -> None:
     # Sphinx writes a label for a target, but none for the name of an admonition.
-    if box["ids"] and not isinstance(box.previous_sibling(), nodes.target):
-        box.parent.insert(box.parent.index(box), nodes.target(ids=box["ids"]))
-    if "claim" in box["classes"]:
-        wrapper = nodes.container(classes=["claim"])
-        box.parent.replace(box, wrapper)
-        wrapper += box
+    named = box["ids"] and not isinstance(box.previous_sibling(), nodes.target)
+    wrapper = nodes.container(classes=["claim" if "claim" in box["classes"] else "statement"])
+    box.parent.replace(box, wrapper)
+    wrapper += [nodes.target(ids=box["ids"]), box] if named else box
+
+
+def _keep_with_caption(table: nodes.table) -> None:
+    if "book-table" in table.parent["classes"]:
+        lines = min(40, 6 + 1.2 * len(list(table.findall(nodes.row))))
+        table.parent.insert(0, _tex(rf"\par\Needspace{{{lines:.0f}\baselineskip}}"))
 
 
 def _share_width(table: nodes.table) -> None:
@@ -63,7 +72,11 @@ def _share_width(table: nodes.table) -> None:
     rows = [[_printed(entry) for entry in row.children] for row in table.findall(nodes.row)]
     columns = list(zip(*rows, strict=False))
     most = [max(map(len, column)) + 3 for column in columns]
-    if sum(most) <= _LINE or "colwidths-given" in table["classes"]:
+    if "colwidths-given" in table["classes"]:
+        return
+    if sum(most) <= _LINE:
+        natural = addnodes.tabular_col_spec(spec="l" * len(columns))
+        table.parent.insert(table.parent.index(table), natural)
         return
     least = [max(map(len, " ".join(column).split()), default=0) + 3 for column in columns]
     wishes = [(full - need) ** 0.7 for full, need in zip(most, least, strict=True)]
