@@ -1,0 +1,28 @@
+"""Run the benchmarks: python tests/benchmarks/run.py [NAME ...]
+
+Each compares two computations in one run, and says whether the ratio meets its target.
+"""
+
+import sys
+
+import bench_chebpy
+import bench_reading
+import bench_solvers
+
+BENCHMARKS = {
+    "conditioning": bench_solvers.conditioning,
+    "interval": bench_solvers.interval,
+    "long-interval": bench_solvers.long_interval,
+    "disc": bench_solvers.disc,
+    "ice": bench_solvers.ice,
+    "chebpy": bench_chebpy.main,
+    "reading": bench_reading.main,
+}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(BENCHMARKS)
+    if unknown := set(names) - set(BENCHMARKS):
+        sys.exit(f"No benchmark is called {unknown.pop()!r}. Choose from {', '.join(BENCHMARKS)}.")
+    for name in names:
+        print(f"\n== {name}", flush=True)
+        BENCHMARKS[name]()
