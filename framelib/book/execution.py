@@ -88,6 +88,7 @@ def _papermill(
         "JUPYTER_PATH": str(folder / "jupyter"),
         "IPYTHONDIR": str(folder),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "TQDM_DISABLE": "1",  # a progress bar would end up in the page
     }
     env |= {f"{pool}_NUM_THREADS": str(threads) for pool in ("OMP", "OPENBLAS", "MKL")}
     with processes.started(command, cwd=folder, log=folder / "log", env=env) as process:

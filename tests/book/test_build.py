@@ -72,6 +72,10 @@ def test_a_caption_appears_once(tiny_book):
     )
 
 
+def test_progress_bars_stay_out_of_the_pages(tiny_book):
+    assert not page(tiny_book, "powers").select(".stderr")
+
+
 def test_a_downloaded_notebook_runs_under_plain_papermill(tiny_book, tmp_path):
     shutil.copy(tiny_book / "html/notebooks/powers.ipynb", tmp_path)
     command = [sys.executable, "-m", "papermill", "powers.ipynb", "again.ipynb"]
@@ -171,6 +175,7 @@ def test_a_file_name_stays_plain_and_its_path_private(framelib, source, tmp_path
 def test_plain_jupyter_book_gives_the_same_results(framelib, source, tiny_book):
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     subprocess.run([*command, "build", ".", "-W", "-n"], cwd=source, check=True)
+    assert not page(source / "_build", "powers").select(".stderr")
     expected = snapshot(tiny_book / "html/results")
     assert snapshot(source / "_build/html/results") == expected
     # The two ways of building can take turns in one folder.

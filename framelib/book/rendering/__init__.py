@@ -4,6 +4,7 @@ It works alike on notebooks that papermill has executed and on those that a plai
 ``jupyter-book build .`` executes.
 """
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from framelib.book.rendering import downloads, pages, printing, report
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    os.environ["TQDM_DISABLE"] = "1"  # Kernels inherit it, and keep progress bars out of pages.
     app.add_config_value("framelib_alone", False, "env")
     app.add_directive("book-figure", report.BookFigure)
     app.add_directive("reproduction-report", report.Report)
