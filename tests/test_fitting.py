@@ -18,7 +18,8 @@ PROBLEMS = {
     "interval": (HALF, 200),
     "off centre": (fl.FourierExtension(fl.Interval(-0.3, 0.65)), 600),
     "disc": (fl.FourierExtension(fl.Ball((0, 0), 0.6)), (20, 24)),
-    "one mirror": (fl.FourierExtension(fl.Ball((0.2, 0), 0.6)), (20, 20)),
+    "two intervals": (fl.FourierExtension(fl.Interval(-0.8, -0.4) | fl.Interval(0, 0.7)), 600),
+    "one mirror": (fl.FourierExtension(fl.Polygon([(0, -0.5), (0.8, -0.5), (0.4, 0.7)])), (16, 16)),
     "holed": (HOLED, (20, 20)),
     "ball": (fl.FourierExtension(fl.Ball((0.1, 0, 0), 0.5)), (8, 8, 6)),
     "augmented": (fl.AugmentedFourier(5), 205),
@@ -85,6 +86,20 @@ def test_grid_solvers_use_the_restricted_unitary_dft(periodic, solver, regulariz
     assert np.sqrt(np.mean((a.on_grid()[known] - expected) ** 2)) < tol
     assert abs(a.on_grid() - a(*np.indices(values.shape))).max() < 1e-9
     assert a.residual == pytest.approx(np.sqrt(np.nanmean((a.on_grid() - values) ** 2)))
+
+
+@pytest.mark.parametrize("eps", [0.3, 1e-2, 1e-4])
+@pytest.mark.parametrize("rough", [0, 1])
+def test_the_iteration_keeps_its_promise(eps, rough):
+    values = noisy_grid((60, 90)) * rough + 1000
+    options = {"eps": eps, "regularization": "tikhonov", "max_iterations": 10**5}
+    fast, exact = (fl.fit_grid(values, 20, solver=s, **options) for s in ("iterative", "dense"))
+    known = ~np.isnan(values)
+    E = exact.frame.elements((20, 20), *np.nonzero(known))
+    least = np.hypot(
+        np.linalg.norm(E @ exact.coefficients - values[known]), eps * exact.coefficient_norm
+    )
+    assert np.linalg.norm(E @ (fast.coefficients - exact.coefficients)) < 0.01 * least
 
 
 def test_az_reaches_the_least_residual_on_noisy_data():

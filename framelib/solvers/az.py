@@ -70,7 +70,7 @@ def _sketch(
     M, N = A.shape
     sketch, data = np.empty((N, rows), A.dtype, order="F"), []
     gemm = scipy.linalg.get_blas_funcs("gemm", dtype=A.dtype)
-    for i in batches(rows, M, "AZ: sketching", entries=2**18):
+    for i in batches(rows, M, "AZ: sketching"):
         size = len(range(rows)[i])
         bits = np.unpackbits(np.frombuffer(rng.bytes(size * M // 8 + 1), np.uint8), count=size * M)
         signs = (2 * bits.view(np.int8) - 1).astype(float).reshape(M, size)
@@ -128,7 +128,9 @@ def solve(
         end -= len(data)
 
     # This second factorization has a diagonal that follows the singular values closely.
-    U = scipy.linalg.qr(system, mode="raw", overwrite_a=True, check_finite=False)[1]
+    # Only the upper triangle of U is ever read.
+    geqrt = scipy.linalg.get_lapack_funcs("geqrt", dtype=A.dtype)
+    U = geqrt(min(128, Q.width), system, overwrite_a=True)[0]
     U /= math.sqrt(rows)
     sigma = np.abs(np.diagonal(U)[: Q.width])
     rank = int(np.flatnonzero(sigma > max(eps, _ROUNDING)).max(initial=-1)) + 1

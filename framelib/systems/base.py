@@ -113,7 +113,8 @@ class System:
             x, rank = dense.solve_normal(G, y, eps, regularization)
         else:
             moments, y = self._normal_equations(b)
-            operator, energy = iterative.toeplitz_operator(moments), float((np.abs(b) ** 2).sum())
+            operator = iterative.toeplitz_operator(moments, eps)
+            energy = float((np.abs(b) ** 2).sum())
             x, converged = iterative.solve(operator, y, energy, eps, method.max_iterations)
         if not converged:
             warnings.warn(

@@ -21,10 +21,9 @@ from .real_form import Axis
 BlockSolver = Callable[[Sequence[Axis], Array, Array], tuple[Array, int]]
 
 
-def cell_centres(frame: FourierExtension, axis: int, length: int, cells: Array) -> Array:
-    """The coordinates of some of the `length` cells into which we cut an axis of the box."""
-    lower, upper = frame.box.lower[axis], frame.box.upper[axis]
-    return (lower + upper) / 2 + (cells - (length - 1) / 2) * ((upper - lower) / length)
+def cell_centres(middle: float, width: float, length: int, cells: Array) -> Array:
+    """The centres of some of the `length` equal cells that fill an interval."""
+    return middle + (cells - (length - 1) / 2) * (width / length)
 
 
 def az_bytes(modes: Sequence[int], blocks: int) -> float:
@@ -37,7 +36,8 @@ def az_bytes(modes: Sequence[int], blocks: int) -> float:
 class GridSystem(System):
     """The box has `lengths` cells per axis; `mask` marks the samples, from the cell `corner` on.
 
-    The weighted matrix is then made of rows and columns of the unitary DFT.
+    The weighted matrix is then made of rows and columns of the unitary DFT. Centring the grid on
+    some other point `middle` only changes the phase of each column.
     """
 
     frame: FourierExtension
@@ -49,24 +49,22 @@ class GridSystem(System):
         lengths: Sequence[int],
         corner: Sequence[int],
         mask: Array,
+        middle: Array | None = None,
     ) -> None:
+        self.middle = frame._geometry(precise=False)[0] if middle is None else middle
+        self.widths = frame.box.upper - frame.box.lower
         self.frame, self.N, self.lengths, self.mask = frame, N, lengths, mask
         self.cells = [range(j, j + size) for j, size in zip(corner, mask.shape, strict=True)]
         self.M = int(np.count_nonzero(mask))
-        self.weights = float(np.prod((frame.box.upper - frame.box.lower) / lengths))
+        self.weights = float(np.prod(self.widths / lengths))
 
     @property
     def solvers(self) -> tuple[str, ...]:
         return ("dense", "gram", "az", "iterative")
 
     def points(self) -> Array:
-        lines = zip(self.lengths, self.cells, np.nonzero(self.mask), strict=True)
-        return np.array(
-            [
-                cell_centres(self.frame, k, L, j + cells.start)
-                for k, (L, cells, j) in enumerate(lines)
-            ]
-        )
+        cells = [j + kept.start for j, kept in zip(np.nonzero(self.mask), self.cells, strict=True)]
+        return np.array(list(map(cell_centres, self.middle, self.widths, self.lengths, cells)))
 
     def on_grid(self, x: Array) -> Array:
         """The sum with coefficients `x` at every cell of the mask, marked or not."""
@@ -82,7 +80,12 @@ class GridSystem(System):
     def _first_cell(self, axis: int, n: Array) -> Array:
         """The waves `n` of one axis at the mask's first cell."""
         L = self.lengths[axis]
-        return np.exp(1j * np.pi / L * (n * (2 * self.cells[axis].start + 1 - L) % (2 * L)))
+        half_turns = n * (2 * self.cells[axis].start + 1 - L) % (2 * L) / L
+        return np.exp(1j * np.pi * half_turns) * self._at_middle(axis, n)
+
+    def _at_middle(self, axis: int, n: Array) -> Array:
+        """The waves `n` of one axis at the centre of the grid."""
+        return np.exp(1j * n * self.frame._angles(self.middle[:, None])[axis])
 
     def _transform(self, values: Array, modes: Sequence[int]) -> Array:
         """The unitary DFT of values on the mask's cells, at the given numbers of modes."""
@@ -107,7 +110,7 @@ class GridSystem(System):
 
     @cached_property
     def _mirrored(self) -> list[bool]:
-        """For each axis, whether the samples are symmetric about the centre of the box."""
+        """For each axis, whether the samples are symmetric about the centre of the grid."""
         return [
             L % 2 == 0
             and cells.start + cells.stop == L
@@ -144,7 +147,8 @@ class GridSystem(System):
             pairs, rank = solve(axes, mask, np.column_stack([part.real.ravel(), part.imag.ravel()]))
             x[tuple(place)] = (pairs[:, 0] + 1j * pairs[:, 1]).reshape([a.columns for a in axes])
             total_rank += rank
-        return real_form.to_waves(x).ravel(), total_rank
+        shifts = [self._at_middle(k, waves.indices(n)) for k, n in enumerate(self.N)]
+        return (real_form.to_waves(x) / reduce(np.multiply.outer, shifts)).ravel(), total_rank
 
     def _dense(self, b: Array, eps: float, regularization: str) -> tuple[Array, int]:
         def blocks(axes: Sequence[Axis], mask: Array, data: Array) -> Iterator[tuple[Array, Array]]:

@@ -48,18 +48,20 @@ def for_function(frame: Frame, N: Size, M: int | None) -> System:
 
 
 def _grid(frame: FourierExtension, N: Modes, M: int | None) -> GridSystem:
-    """The first grid with enough cells in the domain. By default it has four cells per mode."""
-    domain, box, d = frame.domain, frame.box, len(N)
-    wanted, span = M or 2 * count(N), box.upper - box.lower
-    share = float(np.prod((domain.upper - domain.lower) / span))
-    density = max(1.0 if M else 4.0, (wanted / count(N) / share) ** (1 / d))
+    """The first grid with enough cells in the domain. By default it has four cells per mode.
+
+    The grid is centred on the domain, so that the samples inherit the domain's symmetries.
+    """
+    domain, d, wanted = frame.domain, len(N), M or 2 * count(N)
+    middle, widths = (domain.lower + domain.upper) / 2, frame.box.upper - frame.box.lower
+    shares = (domain.upper - domain.lower) / widths
+    density = max(1.0 if M else 4.0, (wanted / count(N) / shares.prod()) ** (1 / d))
     while True:
         lengths = [2 * scipy.fft.next_fast_len(math.ceil(density * n / 2), real=True) for n in N]
-        first = np.floor((domain.lower - box.lower) / span * lengths).astype(int)
-        last = np.ceil((domain.upper - box.lower) / span * lengths).astype(int)
-        cells = math.prod((last - first).tolist()) + sum(lengths)
-        require_memory(100 * cells, f"Sampling for N = {count(N):,}", "Lower N or M.")
-        lines = [cell_centres(frame, k, lengths[k], np.arange(first[k], last[k])) for k in range(d)]
+        first = np.floor((1 - shares) / 2 * lengths).astype(int)
+        size = math.prod((lengths - 2 * first).tolist()) + sum(lengths)
+        require_memory(100 * size, f"Sampling for N = {count(N):,}", "Lower N or M.")
+        lines = map(cell_centres, middle, widths, lengths, map(np.arange, first, lengths - first))
         mask = domain.contains(*np.meshgrid(*lines, indexing="ij", sparse=True))
         if (found := int(np.count_nonzero(mask))) >= wanted:
             break
@@ -68,4 +70,4 @@ def _grid(frame: FourierExtension, N: Modes, M: int | None) -> GridSystem:
         density *= max(1.01, (wanted / max(found, wanted / 4)) ** (1 / d))
     used = [np.flatnonzero(mask.any(axis=tuple(np.delete(range(d), k)))) for k in range(d)]
     mask = mask[tuple(slice(j[0], j[-1] + 1) for j in used)]
-    return GridSystem(frame, N, lengths, (first + [j[0] for j in used]).tolist(), mask)
+    return GridSystem(frame, N, lengths, (first + [j[0] for j in used]).tolist(), mask, middle)

@@ -56,7 +56,7 @@ def test_toeplitz_operator_is_the_normal_matrix(modes):
     angles = np.random.default_rng(6).uniform(-3, 3, (len(modes), 30))
     A = waves.matrix(modes, angles)
     moments = waves.analyze([2 * n for n in modes], angles, np.ones(30))
-    assert_represents(iterative.toeplitz_operator(moments), A.conj().T @ A)
+    assert_represents(iterative.toeplitz_operator(moments, 0), A.conj().T @ A)
 
 
 @pytest.mark.parametrize("modes", [(512,), (32, 16), (8, 16, 4)])
