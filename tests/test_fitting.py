@@ -99,7 +99,7 @@ def test_the_iteration_keeps_its_promise(eps, rough):
     least = np.hypot(
         np.linalg.norm(E @ exact.coefficients - values[known]), eps * exact.coefficient_norm
     )
-    assert np.linalg.norm(E @ (fast.coefficients - exact.coefficients)) < 0.01 * least
+    assert np.linalg.norm(E @ (fast.coefficients - exact.coefficients)) < 0.03 * least
 
 
 def test_az_reaches_the_least_residual_on_noisy_data():

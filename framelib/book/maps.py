@@ -34,7 +34,9 @@ class Map:
         self._extent = (x.min() - margin, x.max() + margin, y.min() - margin, y.max() + margin)
         left, right, bottom, top = self._extent
         self._pixel = max(right - left, top - bottom) / _PIXELS
-        x, y = np.meshgrid(np.arange(left, right, self._pixel), np.arange(top, bottom, -self._pixel))
+        x, y = np.meshgrid(
+            np.arange(left, right, self._pixel), np.arange(top, bottom, -self._pixel)
+        )
         self._cells = self._nearest_cells(x + self._pixel / 2, y - self._pixel / 2)
 
     def draw(

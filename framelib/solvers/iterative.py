@@ -12,7 +12,8 @@ from ..balls import Array
 from ..batches import progress
 
 #: The iteration ends when its fit is this close to the exact one, relative to the misfit.
-TOLERANCE = 1e-2
+#: The misfit itself, damping included, is then within 0.05% of the least possible.
+TOLERANCE = 0.03
 
 
 def toeplitz_operator(moments: Array, eps: float) -> LinearOperator:

@@ -6,6 +6,7 @@ import sys
 import time
 import tracemalloc
 from bisect import bisect_left
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial, reduce
 
@@ -53,8 +54,8 @@ def report(label, value, *, least=-np.inf, most=np.inf):
 
 def alone(function, *arguments):
     """Call in a new process, so that the peak memory is that call's own."""
-    with multiprocessing.get_context("forkserver").Pool(1) as pool:
-        return pool.apply(function, arguments)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 def peak_gigabytes():
