@@ -31,6 +31,7 @@ best-approximations:
   - theorem-5-5
   - proposition-5-7
   - proposition-5-8
+  - proposition-5-8-order
   - proposition-5-9
 well-conditioned:
   - figure-6
