@@ -10,7 +10,7 @@ import numpy as np
 
 from .approximation import Approximation
 from .batches import progress
-from .checks import AccuracyWarning, nonnegative, whole_number
+from .checks import AccuracyWarning, whole_number
 from .frames import AugmentedFourier, FourierExtension
 from .frames.base import Frame, Size, count, l2_norm
 from .functions import Function, sample
@@ -41,21 +41,27 @@ def _sizes(frame: Frame, max_N: int) -> Iterator[Size]:
 def _default_limit(frame: Frame) -> int:
     if not isinstance(frame, FourierExtension | AugmentedFourier):
         return 1024
-    return {1: 2**15, 2: 72**2}.get(frame.domain.dimension, 4096)
+    return {1: 2**15, 2: 72**2}.get(frame.domain.dimension, 20**3)
+
+
+def _fills_an_axis(frame: FourierExtension) -> bool:
+    share = (frame.domain.upper - frame.domain.lower) / (frame.box.upper - frame.box.lower)
+    return bool((share > 0.98).any())
 
 
 def search(
-    f: Function, frame: Frame, tol: float | None, max_N: int | None, method: Method
+    f: Function, frame: Frame, tol: float, max_N: int | None, method: Method
 ) -> Approximation:
     """See `approximate`. Returns the best fit found, with a warning if it falls short."""
-    d = frame.domain.dimension
-    tol = {1: 1e-10, 2: 1e-8}.get(d, 1e-5) if tol is None else nonnegative("tol", tol)
     max_N = _default_limit(frame) if max_N is None else whole_number("max_N", max_N)
     trials: list[tuple[float, float, Approximation]] = []
     with closing(progress(_sizes(frame, max_N), "finding N")) as sizes:
         for N in sizes:
             a = sample_and_fit(f, frame, N, None, method)
-            error, growth = _check(f, a, N)
+            error, misfit, growth = _check(f, a, N)
+            if error > tol > 30 * misfit:  # good at the samples but not in the corners: add samples
+                a = sample_and_fit(f, frame, N, 6 * len(np.asarray(a.points)), method)
+                error, misfit, growth = _check(f, a, N)
             if error <= tol and growth <= _LARGEST_GROWTH:
                 return a
             trials.append((error, growth, a))
@@ -66,13 +72,18 @@ def search(
                 break
     if not trials:
         raise ValueError(f"max_N = {max_N} is below every N that {frame!r} allows. Raise it.")
-    error, growth, a = min(trials, key=lambda trial: trial[0])
+    # Next to a jump the largest error never falls, so the residual is the better judge.
+    error, growth, a = min(trials, key=lambda trial: (trial[0] > tol, trial[2].residual))
     if error <= tol:
         cause = f"Its coefficients are {growth:.0e} times the size of f. Raise eps or max_N."
     elif at_floor or tol < np.finfo(float).eps:
         cause = (
             f"That is the limit set by double precision and eps = {method.eps:g}. "
             "Raise tol, or use best_approximation()."
+        )
+    elif isinstance(frame, FourierExtension) and _fills_an_axis(frame):
+        cause = (
+            f"{frame.box!r} leaves no margin round the domain. Unless f is periodic, enlarge it."
         )
     else:
         cause = (
@@ -88,8 +99,8 @@ def search(
     return replace(a, converged=False)
 
 
-def _check(f: Function, a: Approximation, N: Size) -> tuple[float, float]:
-    """The relative error at fresh points, and the coefficient norm relative to that of `f`.
+def _check(f: Function, a: Approximation, N: Size) -> tuple[float, float, float]:
+    """The error at fresh points, the residual and the coefficient norm, each relative to `f`.
 
     The points are Gauss nodes, which reach closer to the boundary than a grid of samples does.
     Their number has a floor, so that a small N cannot overlook a narrow feature.
@@ -101,5 +112,5 @@ def _check(f: Function, a: Approximation, N: Size) -> tuple[float, float]:
     values = sample(f, points)
     size, error = np.abs(values).max(), np.abs(values - a(*points)).max()
     if not size:
-        return (np.inf if error else 0.0), 0.0
-    return float(error / size), a.coefficient_norm / l2_norm(values, weights)
+        return (np.inf if error else 0.0), 0.0, 0.0
+    return error / size, a.residual / size, a.coefficient_norm / l2_norm(values, weights)

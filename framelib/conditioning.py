@@ -7,7 +7,7 @@ import numpy as np
 
 from . import precision
 from .balls import Array, lift, to_double, to_mpmath
-from .frames.base import Frame, Size, count
+from .frames.base import Frame, Size, checked, count
 
 
 def digits_needed(frame: Frame, N: Size) -> int:
@@ -26,7 +26,7 @@ def truncated_bounds(frame: Frame, N: Size) -> tuple[mpmath.mpf, mpmath.mpf]:
 
     They are the smallest and the largest eigenvalue of the Gram matrix.
     """
-    N, _ = frame._sizes(N, None)
+    N, _ = checked(frame)._sizes(N, None)
     with precision.working_digits(digits_needed(frame, N)):
         G = frame._gram(N, N, precise=True)
         inverse = precision.solve(G, lift(np.eye(len(G))))
@@ -47,6 +47,6 @@ def condition_number(frame: Frame, N: Size) -> mpmath.mpf:
 
 def spectrum(frame: Frame, N: Size) -> Array:
     """All eigenvalues of the Gram matrix, largest first, as an array of mpmath numbers."""
-    N, _ = frame._sizes(N, None)
+    N, _ = checked(frame)._sizes(N, None)
     with precision.working_digits(digits_needed(frame, N)):
         return to_mpmath(precision.eigenvalues(frame._gram(N, N, precise=True)))

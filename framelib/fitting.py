@@ -6,15 +6,16 @@ from collections.abc import Sequence
 
 import numpy as np
 import scipy.fft
+import scipy.spatial
 from numpy.typing import ArrayLike
 
 from . import adaptive
 from .approximation import Approximation
 from .balls import Array
-from .checks import AccuracyWarning, whole_number
-from .domains import Box, Domain
+from .checks import AccuracyWarning, nonnegative, whole_number
+from .domains import Ball, Box, Domain
 from .domains.cells import Cells
-from .frames.base import Frame, Size, count
+from .frames.base import Frame, Size, checked, count
 from .frames.fourier import FourierExtension
 from .functions import Function
 from .systems import GridSystem, Method, for_points, sample_and_fit
@@ -28,7 +29,7 @@ def approximate(
     tol: float | None = None,
     max_N: int | None = None,
     M: int | None = None,
-    eps: float = 1e-14,
+    eps: float | None = None,
     solver: str | None = None,
     regularization: str | None = None,
     seed: int = 0,
@@ -48,7 +49,7 @@ def approximate(
         The least number of samples. The default is 2N or more.
     eps
         The absolute cut-off on singular values. The rows are weighted so that the discrete norm
-        approximates the L2 norm.
+        approximates the L2 norm. The default is 1e-14, or ``tol / 10**4`` in a search for N.
     solver
         ``"dense"``, ``"gram"``, ``"az"`` or ``"iterative"``. By default chosen by size and `eps`.
     regularization
@@ -63,15 +64,20 @@ def approximate(
     >>> round(a.integral(), 9)
     2.0
     """
-    method = Method(eps, solver, regularization, seed)
+    d = checked(frame).domain.dimension
     if N is None:
         if M is not None:
             raise ValueError(f"M = {M!r} needs a fixed N. Give N as well, or leave M out.")
-        return adaptive.search(f, frame, tol, max_N, method)
+        tol = {1: 1e-10, 2: 1e-8}.get(d, 1e-5) if tol is None else nonnegative("tol", tol)
+        eps = float(np.clip(tol / 1e4, 1e-14, 1e-7)) if eps is None else eps
+        return adaptive.search(f, frame, tol, max_N, Method(eps, solver, regularization, seed))
     if tol is not None or max_N is not None:
         raise ValueError(f"tol and max_N steer the search for N, but N = {N!r} is given. Omit N.")
-    N = frame._size(N)
-    return sample_and_fit(f, frame, N, M if M is None else whole_number("M", M, count(N)), method)
+    N, method = frame._size(N), Method(1e-14 if eps is None else eps, solver, regularization, seed)
+    a = sample_and_fit(f, frame, N, M if M is None else whole_number("M", M, count(N)), method)
+    if isinstance(frame, FourierExtension) and not isinstance(frame.domain, Box | Ball):
+        _warn_if_unsampled(frame, N, np.reshape(a.points, (-1, d)))  # type: ignore[arg-type]
+    return a
 
 
 def fit(
@@ -104,7 +110,7 @@ def fit(
         Where the iterative solver gives up with a warning.
     """
     method = Method(eps, solver, regularization, max_iterations=max_iterations)
-    N, d = frame._size(N), frame.domain.dimension
+    N, d = checked(frame)._size(N), frame.domain.dimension
     where, data = _numbers("points", points), _numbers("values", values)
     where = where[:, None] if where.ndim == 1 and d == 1 else where
     if data.ndim != 1 or not data.size or where.shape != (len(data), d) or np.iscomplexobj(where):
@@ -180,10 +186,10 @@ def fit_grid(
         raise ValueError(f"values{cell} is infinite. Mark cells without data with NaN.")
     if np.shape(periodic) not in ((), (data.ndim,)) or np.asarray(periodic).dtype != bool:
         raise ValueError(f"periodic = {periodic!r}: give True or False, or one for each axis.")
-    if not 1 < T < np.inf:
-        raise ValueError(
-            f"T = {T!r} leaves no margin. Give a number above 1, or use periodic=True."
-        )
+    if eps >= 1:
+        raise ValueError(f"eps = {eps!r} is above every singular value. Try 1e-2.")
+    if np.ndim(T) or not 1 < T < np.inf:
+        raise ValueError(f"T = {T!r} is no margin. Give one number above 1, or use periodic=True.")
     lengths = [
         size if wraps else _padded(size, T)
         for size, wraps in zip(data.shape, np.broadcast_to(periodic, data.ndim), strict=True)
@@ -236,6 +242,20 @@ def _warn_if_scarce(M: int, N: int) -> None:
         warnings.warn(
             f"There are {M} distinct samples for {N} elements, so the fit may be far off between "
             "the samples. Use fewer elements: half the number of samples is a safe choice.",
+            AccuracyWarning,
+            stacklevel=3,
+        )
+
+
+def _warn_if_unsampled(frame: FourierExtension, N: Size, samples: Array) -> None:
+    """Report a part of the domain that is more than the shortest wave away from every sample."""
+    wave = 2 * (frame.box.upper - frame.box.lower) / N
+    nodes = frame.domain._rule(4).points.T
+    distance, _ = scipy.spatial.KDTree(samples / wave).query(nodes / wave)
+    if distance.max() > 1:
+        warnings.warn(
+            f"The part of the domain near {nodes[distance.argmax()].round(6).tolist()} is too thin "
+            f"to hold any of the {len(samples):,} samples, so the fit is arbitrary there. Raise M.",
             AccuracyWarning,
             stacklevel=3,
         )

@@ -17,14 +17,14 @@ _USE_NUMPY = (
 )
 
 
-def sample(f: Function, points: Array, name: str = "f") -> Array:
-    """The values of `f` at `points`, which has one row per coordinate."""
-    if not callable(f):
-        raise TypeError(f"{name} = {f!r} is not a function. Give one such as lambda t: t**2.")
+def call(f: Function, points: Array, name: str) -> Array:
+    """Call `f` with one array per row of `points`, and see that it keeps their precision."""
     precise = is_precise(points)
     try:
         with np.errstate(all="ignore"):
             values = np.asarray(f(*map(wrap, points)))
+    except PrecisionError:
+        raise
     except (TypeError, AttributeError, ValueError) as error:
         if precise:
             raise PrecisionError(
@@ -35,14 +35,23 @@ def sample(f: Function, points: Array, name: str = "f") -> Array:
             "Wrap a function of plain numbers in np.vectorize."
         )
         raise
+    # A step function may well return doubles, but then it takes only a few values.
+    if precise and not is_precise(values) and len(np.unique(values)) > 16:
+        raise PrecisionError(
+            f"{name} returned {values.dtype} for multiprecision arguments. {_USE_NUMPY}"
+        )
+    return values
+
+
+def sample(f: Function, points: Array, name: str = "f") -> Array:
+    """The values of `f` at `points`, which has one row per coordinate."""
+    if not callable(f):
+        raise TypeError(f"{name} = {f!r} is not a function. Give one such as lambda t: t**2.")
+    precise, values = is_precise(points), call(f, points, name)
     if values.shape not in ((), points.shape[1:]):
         raise ValueError(
             f"{name} returned shape {values.shape} for {points.shape[1]} points. "
             "It must return one value per point."
-        )
-    if precise and not is_precise(values) and len(np.unique(values)) > 16:
-        raise PrecisionError(
-            f"{name} returned {values.dtype} for multiprecision arguments. {_USE_NUMPY}"
         )
     values = np.broadcast_to(values, points.shape[1:])
     if precise:

@@ -45,8 +45,10 @@ def gauss_rules(
     if d == 1:
         lower, upper = panels(domain, breakpoints, precise=False)
         if probe is not None:
-            lower, upper = partition(lambda t: probe(t[None]), lower, upper, 2e-16, max(2048, n))
-    n = max(n, 16 if d <= 2 else 4)
+            lower, upper = partition(
+                lambda t: probe(t[None]), lower, upper, 2e-16, max(8191, 4 * n)
+            )
+    n = max(n, domain._least_nodes)
     for step in range(8):
         if d == 1:
             _, nodes, weights = composite(lower, upper, n, (upper - lower).sum())

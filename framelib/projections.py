@@ -10,14 +10,13 @@ from . import conditioning, precision
 from .approximation import Approximation, PreciseApproximation
 from .balls import Array, to_mpmath
 from .checks import PrecisionError, nonnegative, one_of
-from .frames.base import Frame, Size
+from .frames.base import Frame, Size, checked
 from .functions import Function, sample
-from .integration import gauss_rules
 from .solvers import dense
 
 
-def _is_real(f: Function, frame: Frame) -> bool:
-    return np.isrealobj(sample(f, next(gauss_rules(frame.domain, 1)).points))
+def _is_real(f: Function, frame: Frame, N: Size) -> bool:
+    return np.isrealobj(sample(f, next(frame._rules(N, f)).points))
 
 
 def _solve_on_rules(f: Function, frame: Frame, N: Size) -> Array:
@@ -69,8 +68,8 @@ def best_approximation(
     >>> a.error(np.exp) < 1e-15
     True
     """
-    (N, _), breakpoints = frame._sizes(N, None), frame._breakpoints(breakpoints)
-    real, digits = _is_real(f, frame), conditioning.digits_needed(frame, N)
+    (N, _), breakpoints = checked(frame)._sizes(N, None), frame._breakpoints(breakpoints)
+    real, digits = _is_real(f, frame, N), conditioning.digits_needed(frame, N)
     with precision.working_digits(digits):
         if frame.domain.dimension == 1:
             y = frame._precise_inner_products(f, N, breakpoints)
@@ -114,7 +113,7 @@ def project(
     >>> [project(np.exp, frame, 60, M=M).error(np.exp) < 1e-12 for M in (60, 120)]
     [False, True]
     """
-    (N, M), breakpoints = frame._sizes(N, M), frame._breakpoints(breakpoints)
+    (N, M), breakpoints = checked(frame)._sizes(N, M), frame._breakpoints(breakpoints)
     eps = nonnegative("eps", eps)
     one_of("regularization", regularization, dense.REGULARIZATIONS)
     y, rule = frame._inner_products(f, M, breakpoints)
@@ -126,7 +125,7 @@ def project(
         frame,
         x,
         N,
-        _is_real(f, frame),
+        _is_real(f, frame, N),
         breakpoints,
         solver="dense",
         regularization=regularization,
@@ -139,7 +138,7 @@ def dual_expansion(
     f: Function, frame: Frame, N: Size, *, breakpoints: Sequence[Any] = ()
 ) -> Approximation:
     """The first `N` terms of the expansion of `f` with its canonical frame coefficients."""
-    N, breakpoints = frame._size(N), frame._breakpoints(breakpoints)
-    real = _is_real(f, frame)
+    N, breakpoints = checked(frame)._size(N), frame._breakpoints(breakpoints)
+    real = _is_real(f, frame, N)
     a, _ = frame._inner_products(frame.inverse_frame_operator(f), N, breakpoints)
     return Approximation(frame, a, N, real, breakpoints, solver="canonical dual")

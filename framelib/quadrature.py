@@ -46,6 +46,7 @@ def composite(lower: Array, upper: Array, n: int, length: float) -> tuple[Array,
     part = np.arange(len(panel)) - (np.cumsum(parts) - parts)[panel]
     width = ((upper - lower) / parts)[panel]
     orders = (8 + math.ceil(2 * math.log2(n)) - (-share // parts))[panel]
+    orders += orders % 2  # no node in the middle, where a formula such as sin(t) / t may fail
     rules = [(panel[:0], width[:0], width[:0])]
     for order in np.unique(orders).tolist():
         (x, w), i = gauss(order), orders == order
@@ -62,22 +63,24 @@ def _inside(x: Array, lower: Array, upper: Array) -> Array:
 
 
 def partition(
-    probe: Callable[[Array], Array], lower: Array, upper: Array, tol: float, most: int = 2048
+    probe: Callable[[Array], Array], lower: Array, upper: Array, tol: float, scan: int
 ) -> tuple[Array, Array]:
     """Halve panels until `probe` is a polynomial of modest degree on each, or too short to count.
 
     `probe` maps nodes to one row of values per function. The halving closes in on kinks, jumps
-    and singularities by itself. It gives up when more than `most` panels are still open.
+    and singularities by itself. Lest a narrow feature slip through, wide panels are probed at
+    their share of `scan` nodes. It gives up when thousands of panels stay open.
     """
-    degree = 24
-    x = (1 - np.cos(np.linspace(0, np.pi, degree + 1))) / 2
+    length = (upper - lower).sum()
     shortest = 8 * np.spacing(max(np.abs(lower).max(), np.abs(upper).max()))
     finished: list[Array] = []
     settled_area = 0.0
-    while 0 < len(lower) <= most:
+    while 0 < len(lower) <= max(2048, scan // 4):
         a, b, width = lower[:, None], upper[:, None], upper - lower
+        degree = max(25, math.ceil(scan * width.mean() / length) | 1)
+        x = (1 - np.cos(np.linspace(0, np.pi, degree + 1))) / 2
         values = probe(_inside(a + (b - a) * x, a, b).ravel()).reshape(-1, len(lower), degree + 1)
-        tail = np.abs(scipy.fft.dct(values, type=1)[..., -4:]).max(axis=-1) / degree
+        tail = np.abs(scipy.fft.dct(values, type=1)[..., 22:]).max(axis=-1) / degree
         area = np.abs(values[..., 1:-1]).mean(axis=-1) * width
         total = settled_area + area.sum(axis=1, keepdims=True)
         done = (tail * width <= tol * total).all(axis=0) | (width <= shortest)
@@ -98,11 +101,12 @@ def tanh_sinh(lower: Array, upper: Array) -> Iterator[Rule]:
     """
     digits = 2 * current_digits()
     reach = math.asinh(digits * math.log(10) / math.pi)
+    offset = 0.01  # keeps the nodes off the middle, as for the Gauss rules
     for level in count(3):
         last = int(reach * 2**level)
         k = np.arange(-last, last + 1)
         with working_digits(digits + 10):
-            growth = np.exp(lift((k if level == 3 else k[k % 2 == 1]) / 2**level))
+            growth = np.exp(lift((k if level == 3 else k[k % 2 == 1]) / 2**level) + offset)
             x = 1 / (1 + np.exp((1 / growth - growth) * (pi(precise=True) / 2)))
             w = (growth + 1 / growth) * x * (1 - x) * (pi(precise=True) / 2 ** (level + 1))
             nodes = lower[:, None] + np.outer(upper - lower, x)

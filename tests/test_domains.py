@@ -38,6 +38,26 @@ CASES = {
         4 / 3 * pi * 0.343,
         0.1,
     ),
+    "small island": (
+        fl.Indicator(fl.Ball((0.3, 0.1), 0.05).contains, (-1, -1), (1, 1))
+        | DISC & fl.Box((-1, -1), (0, 1)),
+        pi * 0.1275,
+        (0.00075 * pi - 1 / 12) / (pi * 0.1275),
+    ),
+    "small hole": (
+        fl.Indicator(lambda x, y: np.hypot(x - 0.3, y - 0.3) > 0.05, (-1, -1), (1, 1)),
+        4 - pi / 400,
+        -0.3 * pi / (1600 - pi),
+    ),
+    "3-D steps": (
+        fl.Indicator(
+            lambda x, y, z: (abs(x) < 0.3) & (abs(y) < 0.3) & (abs(z) < 0.1 + 0.1 * (x > 0.1)),
+            [-1] * 3,
+            [1] * 3,
+        ),
+        0.096,
+        0.05,
+    ),
     "cells": (Cells(np.array([[True, False], [True, True]])), 3, 2 / 3),
 }
 
@@ -46,7 +66,7 @@ CASES = {
 def test_integrals_meet_the_stated_accuracy(name):
     domain, measure, centroid = CASES[name]
     assert domain.measure == pytest.approx(measure, rel=domain.accuracy)
-    points, weights = domain._rule(16 if domain.accuracy < 1e-7 else 64)
+    points, weights = domain._rule(2 * domain._least_nodes)
     assert weights @ points[0] / measure == pytest.approx(centroid, rel=1e-13, abs=domain.accuracy)
     assert domain.contains(*points).all()
     assert (weights > 0).all()

@@ -181,6 +181,13 @@ def test_points_on_a_round_boundary_count_as_inside():
     assert fl.fit(points, np.ones(50), HOLED, 4).residual < 1e-12
 
 
+def test_a_part_of_the_domain_without_samples_is_reported():
+    frame = fl.FourierExtension(fl.Interval(-0.5, 0.5) | fl.Interval(0.7, 0.701))
+    with pytest.warns(fl.AccuracyWarning, match=r"near \[0.70.*Raise M"):
+        fl.approximate(np.exp, frame, 100)
+    assert fl.approximate(np.exp, frame, 100, M=5000)(0.7005) == pytest.approx(np.exp(0.7005))
+
+
 def test_too_few_distinct_points_are_reported():
     with pytest.warns(fl.AccuracyWarning, match="3 distinct samples for 10"):
         fl.fit(np.tile([0, 0.1, 0.2], 10), np.ones(30), HALF, 10)
@@ -222,6 +229,12 @@ class TestAdaptive:
             (fl.AugmentedFourier(7), np.exp, 1e-11),
             (fl.WeightedLegendre(), lambda t: np.sqrt(1 + t) * np.exp(t) + np.cos(5 * t), 1e-11),
             (HOLED, smooth, 1e-7),
+            (
+                fl.FourierExtension(fl.Polygon([(-0.5, -0.5), (0.5, -0.5), (-0.5, 0.5)])),
+                smooth,
+                1e-8,
+            ),
+            (fl.FourierExtension(fl.Ball((0, 0, 0), 0.5)), smooth, 1e-5),
         ],
     )
     def test_tolerance_holds_at_fresh_points_inside_the_domain(self, frame, f, tol):
@@ -243,7 +256,7 @@ class TestAdaptive:
         f = lambda t: 1 / (1 + 25 * t**2)
         assert fl.approximate(f, HALF, tol=1e-3).coefficient_norm < 600
         with pytest.warns(fl.AccuracyWarning, match="coefficients are"):
-            fl.approximate(f, HALF, tol=1e-3, max_N=34)
+            fl.approximate(f, HALF, tol=1e-3, max_N=34, eps=1e-14)
 
     def test_a_tolerance_below_machine_precision(self):
         with pytest.warns(fl.AccuracyWarning, match="double precision"):
@@ -251,6 +264,10 @@ class TestAdaptive:
         assert not a.converged
         assert a.N < 500
         assert a.error(np.exp) < 1e-12
+
+    def test_a_box_without_a_margin(self):
+        with pytest.warns(fl.AccuracyWarning, match="no margin"):
+            fl.approximate(np.exp, fl.FourierExtension(fl.Interval(-1, 1)), max_N=100)
 
     def test_a_jump(self):
         with pytest.warns(fl.AccuracyWarning, match="jump.*split the domain"):

@@ -158,3 +158,32 @@ def test_independent_reference_values():
         ]:
             assert abs(a.error(f) / case[key]["error"] - 1) < tol
             assert abs(a.coefficient_norm / case[key]["coefficient_norm"] - 1) < tol
+
+
+@pytest.mark.parametrize("width", [1e-3, 2e-4])
+def test_narrow_features_are_not_overlooked(width):
+    peak = lambda t: 1 + np.exp(-(((t - 0.15) / width) ** 2))
+    flat = fl.project(lambda t: 1, HALF, 4)
+    assert flat.error(peak) == pytest.approx((np.pi / 2) ** 0.25 * np.sqrt(width), rel=1e-6)
+    assert flat.error(lambda t: 1 + (abs(t - 0.2) < width)) == pytest.approx(np.sqrt(2 * width))
+    with pytest.raises(fl.PrecisionError, match="breakpoints"):
+        fl.best_approximation(lambda t: peak(t + (t - 0.15)), HALF, 10)
+    best = fl.best_approximation(peak, HALF, 4, breakpoints=[0.15])
+    assert best.integral() == pytest.approx(1 + np.sqrt(np.pi) * width, rel=1e-12)
+
+
+@pytest.mark.parametrize("method", [fl.project, fl.best_approximation])
+def test_a_removable_singularity_in_the_middle(method):
+    assert method(lambda t: np.sin(t) / t, HALF, 20)(0) == pytest.approx(1, abs=1e-7)
+
+
+def test_a_function_that_is_complex_in_a_small_place():
+    assert np.iscomplexobj(fl.project(lambda t: np.emath.sqrt(t + 0.499), HALF, 10)(0))
+
+
+@pytest.mark.parametrize(
+    "method", [fl.project, fl.best_approximation, fl.dual_expansion, fl.approximate]
+)
+def test_a_domain_in_place_of_a_frame(method):
+    with pytest.raises(TypeError, match="is not a frame"):
+        method(np.exp, HALF.domain, 10)

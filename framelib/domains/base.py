@@ -35,7 +35,7 @@ class Domain(ABC):
     @cached_property
     def measure(self) -> float:
         """The length, area or volume."""
-        return float(self._rule(16 if self.accuracy < 1e-7 else 64).weights.sum())
+        return float(self._rule(2 * self._least_nodes).weights.sum())
 
     def contains(self, *coordinates: ArrayLike) -> Array:
         """Which points lie in the set. Takes one array per coordinate, and broadcasts."""
@@ -62,6 +62,13 @@ class Domain(ABC):
         `fixed` holds the first few coordinates, one row each. The result has a row of cuts for
         every column of `fixed`, in any order, padded with NaN. Extra cuts do no harm.
         """
+
+    @property
+    def _least_nodes(self) -> int:
+        """The least n for which `_rule` is worth having."""
+        if self.dimension <= 2:
+            return 16
+        return 32 if self.dimension == 3 and self.accuracy > 1e-7 else 6
 
     def _stack(self, coordinates: Sequence[ArrayLike]) -> tuple[Array, tuple[int, ...]]:
         """Broadcast coordinates into one row each, and return their common shape as well."""
@@ -114,7 +121,7 @@ class Domain(ABC):
             return np.array(moments) * slope
 
         starts = np.arange(len(a), dtype=float)
-        lower, upper = partition(slice_moments, starts, starts + 1, self.accuracy / 100)
+        lower, upper = partition(slice_moments, starts, starts + 1, self.accuracy / 100, 1023)
         k = lower.astype(int)
         return a[k], b[k], lower - k, upper - k
 

@@ -1,5 +1,7 @@
 """Domains that are known only through a test for membership."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,8 +15,8 @@ from .shapes import Box
 class Indicator(Domain):
     """The points of the box from `lower` to `upper` at which `inside` is true.
 
-    The boundary is found by scanning lines at 2,049 points (257 in three or more
-    dimensions), so a feature narrower than that spacing can be missed.
+    The boundary is found by scanning, at 2,049 points per axis in one or two dimensions and 129 in
+    three. A feature narrower than a few such steps can be missed, so keep the box tight.
 
     >>> ellipse = Indicator(lambda x, y: x**2 + 4 * y**2 < 1, (-1, -1), (1, 1))
     >>> round(2 * ellipse.measure, 6)
@@ -26,7 +28,7 @@ class Indicator(Domain):
             raise TypeError(f"inside = {inside!r} is not a function of the coordinates.")
         self.inside, self._box = inside, Box(lower, upper)
         self.lower, self.upper = self._box.lower, self._box.upper
-        self.accuracy = {1: 1e-13, 2: 1e-8}.get(self.dimension, 1e-3)
+        self.accuracy = {1: 1e-13, 2: 1e-8}.get(self.dimension, 1e-2)
 
     def __repr__(self) -> str:
         return f"Indicator(<function> on {self._box!r})"
@@ -43,24 +45,32 @@ class Indicator(Domain):
             result[result] = answer
         return result
 
+    def _meets(self, fixed: Array, scans: list[Array]) -> Array:
+        """Whether the slice through each column of leading coordinates holds a scanned point."""
+        rest = scans[len(fixed) :]
+        size = math.prod(map(len, rest))
+        others = [x.reshape(1, size) for x in np.meshgrid(*rest)]
+        parts = batches(fixed.shape[1], size, "finding the boundary")
+        found = [self.contains(*fixed[:, i, None], *others).any(axis=1) for i in parts]
+        return np.concatenate(found)
+
     def _cuts(self, fixed: Array) -> Array:
-        ends = self._box._cuts(fixed)
-        if len(fixed) < self.dimension - 1:
-            return ends
-        scan = np.linspace(self.lower[-1], self.upper[-1], 2049 if self.dimension <= 2 else 257)
+        axis, steps = len(fixed), {1: 2049, 2: 2049, 3: 129}.get(self.dimension, 17)
+        scans = list(np.linspace(self.lower, self.upper, steps, axis=1))
         changes = []
-        for part in batches(fixed.shape[1], len(scan), "finding the boundary"):
+        for part in batches(fixed.shape[1], steps, "finding the boundary"):
             lines = fixed[:, part]
-            inside = self.contains(*lines[:, :, None], scan[None])
+            points = np.vstack([lines.repeat(steps, axis=1), np.tile(scans[axis], lines.shape[1])])
+            inside = self._meets(points, scans).reshape(-1, steps)
             line, k = np.nonzero(inside[:, 1:] != inside[:, :-1])
             changes.append((line + part.start, k, inside[line, k]))
         line, k, starts_inside = map(np.concatenate, zip(*changes, strict=True))
-        a, b = scan[k], scan[k + 1]
-        for _ in range(52):
+        a, b = scans[axis][k], scans[axis][k + 1]
+        for _ in range(52 if self.dimension <= 2 else 20):
             middle = (a + b) / 2
-            same = self._contains(np.vstack([fixed[:, line], middle])) == starts_inside
+            same = self._meets(np.vstack([fixed[:, line], middle]), scans) == starts_inside
             a, b = np.where(same, middle, a), np.where(same, b, middle)
         column = np.arange(len(line)) - np.searchsorted(line, line)
         cuts = np.full((fixed.shape[1], column.max(initial=0) + 1), np.nan)
         cuts[line, column] = np.where(starts_inside, a, b)
-        return np.hstack([ends, cuts])
+        return np.hstack([self._box._cuts(fixed), cuts])

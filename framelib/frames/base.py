@@ -3,16 +3,17 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import mpmath
 import numpy as np
 
-from ..balls import Array, conjugate, is_precise, lift, to_double, to_mpmath, wrap
+from ..balls import Array, conjugate, is_precise, lift, to_double, to_mpmath
 from ..batches import batches
-from ..checks import require_memory, whole_number
+from ..checks import PrecisionError, require_memory, whole_number
 from ..domains import Domain
-from ..functions import Function, sample
+from ..functions import Function, call, sample
 from ..integration import gauss_rules, panels, rounding_level, settle, settle_precisely
 from ..precision import current_digits, largest, product, working_digits
 from ..quadrature import Rule
@@ -173,7 +174,7 @@ class Frame(ABC):
         return self._synthesize(N, np.random.default_rng(0).standard_normal(count(N)), points)
 
     def _matrix(self, N: Size, points: Array) -> Array:
-        E = np.asarray(self.elements(N, *map(wrap, points)))
+        E = call(partial(self.elements, N), points, f"{self!r}.elements")
         if E.shape != (points.shape[1], count(N)):
             raise ValueError(
                 f"{self!r}.elements returned shape {E.shape}. It must return one row per point "
@@ -254,7 +255,16 @@ class Frame(ABC):
             y = self._analyze(N, rule.points, values)
             return y, max(largest(y), np.abs(values).sum().mid())
 
-        return settle_precisely(measure, *panels(self.domain, breakpoints, precise=True))
+        y = settle_precisely(measure, *panels(self.domain, breakpoints, precise=True))
+        # Tanh-sinh sums can agree on overlooking a narrow peak. The adaptive rule would not.
+        rough, rule = self._inner_products(f, N, breakpoints)
+        scale = max(largest(rough), l2_norm(sample(f, rule.points), rule.weights))
+        if (gap := largest(to_double(y) - rough)) > 1e-6 * scale:
+            raise PrecisionError(
+                f"The inner products differ by {gap:.1e} between double and multiprecision. If the "
+                "function has a narrow feature, list its position in breakpoints."
+            )
+        return y
 
     def _integral(self, N: Size, coefficients: Array) -> Any:
         """The integral over the domain of the sum of the elements times `coefficients`."""
@@ -273,7 +283,19 @@ class Frame(ABC):
         """A frame and coefficients for the derivative of a sum of elements."""
         from .derivative import Derivatives
 
-        return Derivatives(self, axis), coefficients
+        derivatives = Derivatives(self, axis)
+        derivatives.verify(N)
+        return derivatives, coefficients
+
+
+def checked(frame: Any) -> Frame:
+    """Return `frame`, if it is one."""
+    if not isinstance(frame, Frame):
+        raise TypeError(
+            f"frame = {frame!r} is not a frame. Give one such as "
+            "FourierExtension(Interval(-0.5, 0.5)), after the function or data."
+        )
+    return frame
 
 
 def l2_norm(values: Array, weights: Array) -> float:

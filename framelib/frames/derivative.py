@@ -1,8 +1,13 @@
 """Derivatives of elements for which no formula is known."""
 
+from typing import Any
+
+import numpy as np
 from flint import arb
 
 from ..balls import Array, is_precise, lift, to_double
+from ..checks import PrecisionError
+from ..integration import gauss_rules, panels
 from ..precision import current_digits, working_digits
 from .base import Frame, Size
 
@@ -32,3 +37,32 @@ class Derivatives(Frame):
             there[self.axis] += step
             slopes = (self.frame._matrix(N, there) - self.frame._matrix(N, here)) / step[:, None]
         return slopes if precise else to_double(slopes)
+
+    def verify(self, N: Size) -> None:
+        """Refuse elements that round to doubles somewhere: that would swallow the step."""
+        nodes = next(gauss_rules(self.domain, 1, breakpoints=self.breakpoints)).points
+        points = nodes[:, np.linspace(0, nodes.shape[1], 9).astype(int)[1:-1]]
+        step = np.zeros((len(points), 1))
+        step[self.axis] = h = 1e-7 * (self.domain.upper - self.domain.lower)[self.axis]
+        ahead, behind = (self.frame._matrix(N, points + s) for s in (step, -step))
+        rough, fine = (ahead - behind) / (2 * h), self._matrix(N, points)
+        allowed = 1e-3 * np.abs(rough).max() + 1e-12 * np.abs(ahead).max() / h
+        if np.median(np.abs(rough - fine).max(axis=1)) > allowed:
+            raise PrecisionError(
+                f"Cannot differentiate the elements of {self.frame!r}, since they round to double "
+                "precision. Write them with arithmetic and NumPy's elementary functions."
+            )
+
+    def _roughness(self, N: Size, points: Array) -> Array:
+        return self.frame._roughness(N, points)
+
+    def _integral(self, N: Size, coefficients: Array) -> Any:
+        if self.domain.dimension > 1:
+            return super()._integral(N, coefficients)
+        # The fundamental theorem of calculus, panel by panel, so that jumps do not count.
+        ends = np.array(panels(self.domain, self.breakpoints, precise=False))
+        at_breakpoint = np.isin(ends, np.array(self.breakpoints, dtype=float))
+        points = np.where(at_breakpoint, np.nextafter(ends, ends[::-1]), ends).reshape(1, -1)
+        points = lift(points) if is_precise(coefficients) else points
+        starts, stops = self.frame._synthesize(N, coefficients, points).reshape(2, -1)
+        return complex((stops - starts).sum())

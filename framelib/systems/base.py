@@ -29,6 +29,11 @@ LEAST_SQUARED_EPS = 1e-6
 _SMALLER = "Lower N, or raise eps to 1e-3 or more so that a Fourier frame can iterate."
 
 
+def dense_bytes(M: int, N: int) -> float:
+    """Roughly the peak memory of the dense solver, which takes the rows in batches."""
+    return 240 * N * min(N, M)
+
+
 @dataclass(frozen=True)
 class Method:
     """How a system is to be solved. None leaves the choice to `System.choose`."""
@@ -146,7 +151,7 @@ class System:
         N, d = count(self.N), self.frame.domain.dimension
         if solver == "iterative":
             return 16 * N * (8 + 4 * 2**d)
-        return 40 * N**2 if solver == "gram" else 160 * N * min(N, self.M)
+        return 40 * N**2 if solver == "gram" else dense_bytes(self.M, N)
 
     def _at_samples(self, x: Array) -> Array:
         return self.frame._synthesize(self.N, x, self.points())
@@ -155,7 +160,7 @@ class System:
         N, roots = count(self.N), np.broadcast_to(np.sqrt(self.weights), b.shape)[:, None]
 
         def blocks() -> Iterator[tuple[Array, Array]]:
-            for i in batches(self.M, N, "dense solver", entries=max(2**23, 2 * N**2)):
+            for i in batches(self.M, N, "dense solver", entries=max(2**18, 3 * N**2)):
                 yield self.frame._matrix(self.N, self.points()[:, i]) * roots[i], b[i, None]
 
         x, rank = dense.solve(*dense.compress(blocks()), eps, regularization)

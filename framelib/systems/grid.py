@@ -153,7 +153,7 @@ class GridSystem(System):
     def _dense(self, b: Array, eps: float, regularization: str) -> tuple[Array, int]:
         def blocks(axes: Sequence[Axis], mask: Array, data: Array) -> Iterator[tuple[Array, Array]]:
             kept, N = np.flatnonzero(mask), math.prod(axis.columns for axis in axes)
-            for i in batches(len(kept), N, "dense solver", entries=max(2**23, 2 * N**2)):
+            for i in batches(len(kept), N, "dense solver", entries=max(2**18, 3 * N**2)):
                 yield real_form.matrix(axes, np.unravel_index(kept[i], mask.shape)), data[kept[i]]
 
         return self._by_blocks(

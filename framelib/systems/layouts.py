@@ -14,7 +14,7 @@ from ..frames.fourier import Modes
 from ..functions import Function, sample
 from ..integration import gauss_rules
 from .augmented import AugmentedSystem
-from .base import Method, System
+from .base import Method, System, dense_bytes
 from .grid import GridSystem, cell_centres
 
 
@@ -39,6 +39,7 @@ def for_function(frame: Frame, N: Size, M: int | None) -> System:
     require_memory(64 * (M or 4 * N), f"Sampling for N = {N:,}", "Lower N or M.")
     if isinstance(frame, AugmentedFourier):
         return AugmentedSystem(frame, N, M or scipy.fft.next_fast_len(4 * N))
+    require_memory(dense_bytes(N, N), f"The dense solver for N = {N:,}", "Lower N.")
     # Gauss rules crowd their nodes at the edges, as polynomial-like elements require.
     per_axis = math.ceil((M or 2 * N) ** (1 / frame.domain.dimension))
     probe = lambda points: frame._roughness(N, points)
@@ -60,7 +61,7 @@ def _grid(frame: FourierExtension, N: Modes, M: int | None) -> GridSystem:
         lengths = [2 * scipy.fft.next_fast_len(math.ceil(density * n / 2), real=True) for n in N]
         first = np.floor((1 - shares) / 2 * lengths).astype(int)
         size = math.prod((lengths - 2 * first).tolist()) + sum(lengths)
-        require_memory(100 * size, f"Sampling for N = {count(N):,}", "Lower N or M.")
+        require_memory(100 * size, f"Sampling for N = {count(N):,}", "Lower N, or shrink the box.")
         lines = map(cell_centres, middle, widths, lengths, map(np.arange, first, lengths - first))
         mask = domain.contains(*np.meshgrid(*lines, indexing="ij", sparse=True))
         if (found := int(np.count_nonzero(mask))) >= wanted:

@@ -151,3 +151,20 @@ def test_long_recurrences_keep_their_digits():
         assert mpmath.norm(coarse - fine) < 1e-20
     coarse, fine = (fl.WeightedLegendre(0.3).gram(200, digits=d) for d in (20, 80))
     assert mpmath.norm(coarse - fine) < 1e-20
+
+
+@pytest.mark.parametrize("factor", [np.ones_like, lambda t: 1])
+def test_elements_that_round_to_doubles_have_no_derivative(factor):
+    class Rounded(fl.Frame):
+        domain = fl.Interval(0, 1)
+
+        def elements(self, N, t):
+            return np.vander(np.array(t, dtype=float), N) * factor(t[:, None])
+
+    with pytest.raises(fl.PrecisionError, match="elementary functions"):
+        fl.approximate(np.exp, Rounded(), 14).derivative()
+
+
+def test_the_integral_of_a_singular_derivative():
+    a = fl.approximate(lambda t: np.sqrt(1 + t) * np.exp(t), fl.WeightedLegendre(0.5), 30)
+    assert a.derivative().integral() == pytest.approx(np.sqrt(2) * np.e, rel=1e-11)
