@@ -134,7 +134,7 @@ class GridSystem(System):
         data = self._spread(b) * reduce(np.multiply.outer, phases)
         x, total_rank = np.zeros(self.N, complex), 0
         classes = list(product(*(("c", "s") if m else ("cs",) for m in self._mirrored)))
-        for kinds in progress(classes, "symmetry classes"):
+        for kinds in progress(classes, "symmetry classes") if len(classes) > 1 else classes:
             part, mask, axes, place = data, self.mask, [], []
             for k, kind in enumerate(kinds):
                 n, L, cells = self.N[k], self.lengths[k], self.cells[k]

@@ -4,7 +4,7 @@ import warnings
 from functools import partial
 
 import numpy as np
-from bench_solvers import best_time, errors
+from measuring import best_time, errors
 
 import framelib as fl
 

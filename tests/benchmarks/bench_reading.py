@@ -1,22 +1,19 @@
-"""Time and memory for reading NASA's largest grid: python tests/benchmarks/bench_reading.py
+"""Time and memory for reading NASA's largest grid.
 
 The grid is synthetic, with heights on the polar third of its cells. Each read runs in a new
 process, so that its peak memory is its own, and the best of three times counts.
 """
 
 import gzip
-import multiprocessing
-import resource
 import shutil
-import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import tifffile
+from measuring import alone, best_time, peak_gigabytes
 
 from framelib.grids import read_grid
 
@@ -42,11 +39,7 @@ def write_files(folder: Path) -> None:
 
 def timed(read: Callable[[Path], object], path: Path) -> tuple[float, float]:
     """Seconds for one read, and the peak memory of the process in GB."""
-    start = time.perf_counter()
-    read(path)
-    seconds = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    return best_time(partial(read, path), 1)[0], peak_gigabytes()
 
 
 def main() -> None:
@@ -57,20 +50,15 @@ def main() -> None:
         ("gzipped CSV", "csv.gz", loadtxt),
         ("float TIFF", "float.tiff", None),
     ]
-    pool = multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1)
-    with pool, tempfile.TemporaryDirectory() as folder:
-        pool.apply(write_files, [Path(folder)])
+    with tempfile.TemporaryDirectory() as folder:
+        alone(write_files, Path(folder))
         print(f"{COLUMNS} x {ROWS} cells   read_grid   peak memory   time / numpy.loadtxt")
         for label, name, baseline in cases:
             ours, theirs = [], []
             for _ in range(3):
-                ours.append(pool.apply(timed, [read_grid, Path(folder, name)]))
+                ours.append(alone(timed, read_grid, Path(folder, name)))
                 if baseline:
-                    theirs.append(pool.apply(timed, [baseline, Path(folder, name)]))
+                    theirs.append(alone(timed, baseline, Path(folder, name)))
             seconds, peak = min(ours)
             ratio = f"{seconds / min(theirs)[0]:.2f}" if theirs else "-"
             print(f"{label:19} {seconds:7.1f} s {peak:10.2f} GB {ratio:>22}", flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,12 +1,7 @@
 """The solvers against general-purpose ones. The method is on the book's performance page."""
 
-import multiprocessing
-import resource
-import sys
-import time
 import tracemalloc
 from bisect import bisect_left
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial, reduce
 
@@ -15,6 +10,7 @@ import numpy as np
 import scipy.fft
 import scipy.linalg
 import scipy.ndimage
+from measuring import alone, best_time, errors, peak_gigabytes, report
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 import framelib as fl
@@ -22,46 +18,6 @@ from framelib.grids import bundled_grid
 
 HALF = fl.FourierExtension(fl.Interval(-0.5, 0.5))
 DISC = fl.Ball((0, 0), 0.7)
-
-
-def best_time(call, repeats=3):
-    """The least time of several calls, and the last result."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        result = call()
-        times.append(time.perf_counter() - start)
-    return min(times), result
-
-
-def errors(approximation, f, domain):
-    """The largest error and the RMS error at random points of the domain."""
-    points = (
-        np.random.default_rng(0).uniform(domain.lower, domain.upper, (20_000, domain.dimension)).T
-    )
-    points = points[:, domain.contains(*points)]
-    misfit = abs(approximation(*points) - f(*points))
-    return misfit.max(), np.sqrt(np.mean(misfit**2))
-
-
-def report(label, value, *, least=-np.inf, most=np.inf):
-    target = f"at least {least:g}" if least > -np.inf else f"at most {most:g}"
-    print(
-        f"{label}: {value:.3g} ({target}: {'met' if least <= value <= most else 'MISSED'})",
-        flush=True,
-    )
-
-
-def alone(function, *arguments):
-    """Call in a new process, so that the peak memory is that call's own."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
-def peak_gigabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e9 if sys.platform == "darwin" else 1e9 / 1024
-    )
 
 
 def dense_seconds(points, values, n):
