@@ -125,7 +125,7 @@ def project(
         frame,
         x,
         N,
-        _is_real(f, frame, N),
+        np.isrealobj(sample(f, rule.points)),
         breakpoints,
         solver="dense",
         regularization=regularization,
