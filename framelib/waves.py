@@ -4,7 +4,7 @@ An axis with m modes has n from -m/2 to m/2 - 1. Angles come as one row per axis
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -28,13 +28,18 @@ def _axis(modes: int, x: Array) -> Array:
     return np.cumprod(factors, axis=1)  # products cost far less than exponentials
 
 
-def matrix(modes: Sequence[int], angles: Array) -> Array:
-    """The waves themselves: one row per point, one column per wave."""
+def row_products(factors: Iterable[Array]) -> Array:
+    """Every product of one column from each factor, with the last factor varying fastest."""
 
     def outer(A: Array, B: Array) -> Array:
         return (A[:, :, None] * B[:, None]).reshape(len(A), A.shape[1] * B.shape[1])
 
-    return reduce(outer, map(_axis, modes, angles))
+    return reduce(outer, factors)
+
+
+def matrix(modes: Sequence[int], angles: Array) -> Array:
+    """The waves themselves: one row per point, one column per wave."""
+    return row_products(map(_axis, modes, angles))
 
 
 def _nufft(kind: int, modes: Sequence[int], angles: Array) -> Any:

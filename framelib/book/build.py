@@ -93,7 +93,7 @@ def _render(book: Path, builder: str) -> Path:
     options = ["--builder", builder, "-W", "-n", "--keep-going", "-q"]
     succeeded, log = processes.run([*jupyter_book, "build", ".", *options], cwd=book)
     if not succeeded:
-        log = re.sub(r"\x1b\[[\d;]*m", "", log).replace(f"{book}{os.sep}", "")
+        log = processes.without_colour(log).replace(f"{book}{os.sep}", "")
         # myst-nb numbers the lines of a notebook as 10,000 times the cell, plus the line.
         log = re.sub(r"\.ipynb:(\d+)\d{4}:", r".md, cell \1:", log)
         warnings = [line for line in log.splitlines() if re.search("WARNING|ERROR|CRITICAL", line)]

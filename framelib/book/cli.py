@@ -19,7 +19,7 @@ from framelib.book.build import REPORT, build
 from framelib.book.errors import BookError
 from framelib.book.outputs import Item
 from framelib.book.source import Chapter, default_source, find_chapter, numbered, read_chapters
-from framelib.book.verdicts import failures
+from framelib.book.verdicts import VERDICTS, failures
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 _source_option = click.option(
@@ -154,7 +154,7 @@ def _list_parameters(chapter: Chapter, values: dict[str, Any]) -> None:
 
 def _conclude(claims: list[Item], out: Path) -> None:
     counts = Counter(claim["verdict"] for claim in claims)
-    tally = ", ".join(f"{counts[name]} {name}" for name in ("reproduced", "corrected", "failed"))
+    tally = ", ".join(f"{counts[name]} {name}" for name in VERDICTS)
     click.echo(f"Report:  {(out / 'html' / f'{REPORT}.html').resolve().as_uri()}")
     click.echo(f"Claims:  {tally}")
     if failed := failures(claims):

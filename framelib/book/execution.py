@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import re
 import shutil
 import sys
 import time
@@ -117,7 +116,7 @@ def _failure(chapter: Chapter, folder: Path) -> str:
     for cell in cells:
         for output in cell.get("outputs", []):
             if output.output_type == "error":
-                traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(output.traceback[1:]))
+                traceback = processes.without_colour("\n".join(output.traceback[1:]))
                 return (
                     f"A cell of {chapter.docname}.md failed.\n\n{traceback}\n\n"
                     f"The chapter {chapter.name} stopped with {output.ename}: {output.evalue}"

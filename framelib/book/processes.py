@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import subprocess
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -39,6 +40,11 @@ def run(command: Sequence[str], *, cwd: Path) -> tuple[bool, str]:
     log = cwd / "command.log"
     with started(command, cwd=cwd, log=log) as process:
         return process.wait() == 0, log.read_text(encoding="utf-8", errors="replace")
+
+
+def without_colour(output: str) -> str:
+    """Drop the codes with which a child colours its output for a terminal."""
+    return re.sub(r"\x1b\[[\d;]*m", "", output)
 
 
 def _kill_family(parent: psutil.Process) -> None:

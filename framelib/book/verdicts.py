@@ -10,6 +10,7 @@ from framelib.book.notebooks import has_own_parameters, items
 from framelib.book.outputs import Item
 
 EXPECTED_CLAIMS = "chapters/claims.yml"
+VERDICTS = ("reproduced", "corrected", "failed")
 
 
 def expected_claims(source: Path) -> dict[str, list[str]]:

@@ -29,6 +29,11 @@ LEAST_SQUARED_EPS = 1e-6
 _SMALLER = "Lower N, or raise eps to 1e-3 or more so that a Fourier frame can iterate."
 
 
+def dense_batches(M: int, N: int) -> Iterator[slice]:
+    """The batches of rows in which the dense solver takes an M by N matrix."""
+    return batches(M, N, "dense solver", entries=max(2**18, 3 * N**2))
+
+
 def dense_bytes(M: int, N: int) -> float:
     """Roughly the peak memory of the dense solver, which takes the rows in batches."""
     return 240 * N * min(N, M)
@@ -160,7 +165,7 @@ class System:
         N, roots = count(self.N), np.broadcast_to(np.sqrt(self.weights), b.shape)[:, None]
 
         def blocks() -> Iterator[tuple[Array, Array]]:
-            for i in batches(self.M, N, "dense solver", entries=max(2**18, 3 * N**2)):
+            for i in dense_batches(self.M, N):
                 yield self.frame._matrix(self.N, self.points()[:, i]) * roots[i], b[i, None]
 
         x, rank = dense.solve(*dense.compress(blocks()), eps, regularization)

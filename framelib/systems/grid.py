@@ -10,11 +10,11 @@ import scipy.fft
 
 from .. import waves
 from ..balls import Array
-from ..batches import batches, progress
+from ..batches import progress
 from ..frames.fourier import FourierExtension, Modes
 from ..solvers import az, dense
 from . import real_form
-from .base import System
+from .base import System, dense_batches
 from .real_form import Axis
 
 #: Solves one real problem, given its axes, its mask and one row of data per cell.
@@ -134,7 +134,7 @@ class GridSystem(System):
         data = self._spread(b) * reduce(np.multiply.outer, phases)
         x, total_rank = np.zeros(self.N, complex), 0
         classes = list(product(*(("c", "s") if m else ("cs",) for m in self._mirrored)))
-        for kinds in progress(classes, "symmetry classes") if len(classes) > 1 else classes:
+        for kinds in progress(classes, "symmetry classes"):
             part, mask, axes, place = data, self.mask, [], []
             for k, kind in enumerate(kinds):
                 n, L, cells = self.N[k], self.lengths[k], self.cells[k]
@@ -153,7 +153,7 @@ class GridSystem(System):
     def _dense(self, b: Array, eps: float, regularization: str) -> tuple[Array, int]:
         def blocks(axes: Sequence[Axis], mask: Array, data: Array) -> Iterator[tuple[Array, Array]]:
             kept, N = np.flatnonzero(mask), math.prod(axis.columns for axis in axes)
-            for i in batches(len(kept), N, "dense solver", entries=max(2**18, 3 * N**2)):
+            for i in dense_batches(len(kept), N):
                 yield real_form.matrix(axes, np.unravel_index(kept[i], mask.shape)), data[kept[i]]
 
         return self._by_blocks(

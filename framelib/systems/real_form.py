@@ -20,6 +20,7 @@ from scipy.linalg.blas import dgemm
 from scipy.sparse.linalg import LinearOperator
 
 from ..balls import Array
+from ..waves import row_products
 
 #: An axis applies its waves as a matrix while that has at most this many entries.
 _MATRIX_ENTRIES = 2**17
@@ -121,12 +122,9 @@ def operator(axes: Sequence[Axis], mask: Array) -> LinearOperator:
 
 def matrix(axes: Sequence[Axis], cells: Sequence[Array]) -> Array:
     """The rows of `operator` for some cells, given by their indices in its mask."""
-    rows = np.ones((len(cells[0]), 1))
-    for axis, index in zip(axes, cells, strict=True):
-        rows = (rows[:, :, None] * axis.rows(index + axis.cells.start)[:, None]).reshape(
-            len(rows), -1
-        )
-    return rows
+    return row_products(
+        axis.rows(index + axis.cells.start) for axis, index in zip(axes, cells, strict=True)
+    )
 
 
 def to_waves(x: Array) -> Array:

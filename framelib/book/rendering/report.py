@@ -15,8 +15,8 @@ from framelib.book.outputs import Item
 from framelib.book.rendering import pages
 from framelib.book.rendering.outputs import claim_box, figure
 from framelib.book.text import pipe_table, plain
+from framelib.book.verdicts import VERDICTS
 
-_VERDICTS = ("reproduced", "corrected", "failed")
 _PACKAGES = (
     "frames-book",
     "numpy",
@@ -74,7 +74,7 @@ class Report(SphinxDirective):
         seconds = by_sphinx["runtime"] if by_sphinx else notebook.metadata.papermill.duration
         return {
             "Chapter": f"{{doc}}`/{docname}`",
-            **{verdict.capitalize(): counts[verdict] for verdict in _VERDICTS},
+            **{verdict.capitalize(): counts[verdict] for verdict in VERDICTS},
             "Seconds": f"{seconds:.1f}",
         }
 
