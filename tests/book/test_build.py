@@ -107,7 +107,9 @@ def test_a_failure_is_named_and_keeps_the_good_book(framelib, source, out, fault
 def test_an_interruption_leaves_the_good_book_and_no_kernel(framelib_command, source, out, stop):
     before, flag = snapshot(out), source / "running"
     append(source, cell(f"open({str(flag)!r}, 'w').close()\nimport time\ntime.sleep(600)"))
-    with psutil.Popen([*framelib_command, "book", "--source", source, "--out", out]) as build:
+    command = [*framelib_command, "book", "--source", source, "--out", out]
+    # Tests that a shell started in the background ignore Ctrl-C, and the build would inherit that.
+    with psutil.Popen(command, preexec_fn=lambda: signal.signal(stop, signal.SIG_DFL)) as build:
         while not flag.exists():
             assert build.poll() is None
             time.sleep(0.1)
